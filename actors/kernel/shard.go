@@ -1,0 +1,200 @@
+package kernel
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"github.com/asynkron/protoactor-go/actor"
+)
+
+// ShardID numbers the shards of a run from 0.
+type ShardID int32
+
+// Tracer sees each message as it is sent. It must not keep or change it.
+// from is nil when the sender is no actor.
+type Tracer func(from, to *Cell, message any)
+
+// Violation is a broken invariant or a panic that no fault caused.
+type Violation struct {
+	At    Time
+	Kind  string
+	Where string
+	Text  string
+	Stack string
+}
+
+const (
+	// maxViolations keeps a crash loop from filling memory with stacks.
+	maxViolations = 20
+	// maxRounds of answers to answers within one instant mean a livelock.
+	maxRounds = 1 << 20
+)
+
+// Shard is a clock and the actors that run on it. One goroutine at a time may use it.
+type Shard struct {
+	now      Time
+	ready    []delivery // sent without delay
+	round    []delivery // being handled
+	handled  int        // of round
+	timed    eventQueue
+	sequence uint64
+	running  *Cell
+	tracer   Tracer
+	messages uint64
+
+	id          ShardID
+	system      *System
+	props       *actor.Props
+	spawning    *Cell
+	group       *Group
+	listeners   map[Port]func([]byte)
+	outbox      []Parcel
+	fingerprint uint64
+	violations  []Violation
+}
+
+// NewShard adds an empty shard to the system.
+func (sys *System) NewShard(id ShardID) *Shard {
+	s := &Shard{id: id, system: sys, listeners: map[Port]func([]byte){}}
+	// One Props serves the whole shard, because one for each actor would
+	// weigh more than the actor.
+	s.props = actor.PropsFromProducer(
+		func() actor.Actor { return s.incarnating().produce() },
+		actor.WithMailbox(func() actor.Mailbox { return (*mailbox)(s.spawning) }),
+	)
+	return s
+}
+
+func (s *Shard) incarnating() *Cell {
+	if s.spawning != nil {
+		return s.spawning
+	}
+	return s.running
+}
+
+// ID is the shard's number.
+func (s *Shard) ID() ShardID { return s.id }
+
+// Now is the shard's simulated time.
+func (s *Shard) Now() Time { return s.now }
+
+// Messages counts what actors have handled.
+func (s *Shard) Messages() uint64 { return s.messages }
+
+// Trace installs a tracer, or with nil removes it.
+func (s *Shard) Trace(tracer Tracer) { s.tracer = tracer }
+
+// At runs do at a time not before now. It is for what stands outside the
+// devices, such as traffic, faults and observers.
+func (s *Shard) At(at Time, do func()) { s.schedule(at, delivery{message: do}) }
+
+// Violate records a broken invariant, which fails the run.
+func (s *Shard) Violate(kind, where, text string) { s.violate(kind, where, text, "") }
+
+// Violations lists the first violations.
+func (s *Shard) Violations() []Violation { return s.violations }
+
+func (s *Shard) violate(kind, where, text, stack string) {
+	if len(s.violations) < maxViolations {
+		s.violations = append(s.violations, Violation{s.now, kind, where, text, stack})
+	}
+}
+
+func (s *Shard) nextOrder() uint64 {
+	s.sequence++
+	return uint64(s.id)<<sequenceBits | s.sequence
+}
+
+func (s *Shard) schedule(at Time, d delivery) uint64 {
+	order := s.nextOrder()
+	s.timed.push(event{max(at, s.now), order, d})
+	return order
+}
+
+// next is the time of the earliest event.
+func (s *Shard) next() Time {
+	switch {
+	case len(s.ready) > 0:
+		return s.now
+	case len(s.timed) > 0:
+		return s.timed[0].at
+	default:
+		return Never
+	}
+}
+
+// run handles every event before end.
+func (s *Shard) run(end Time) {
+	for !s.runUntilPanic(end) {
+		continue
+	}
+}
+
+func (s *Shard) runUntilPanic(end Time) (finished bool) {
+	defer func() {
+		if reason := recover(); reason != nil {
+			s.recovered(reason)
+		}
+	}()
+	for {
+		s.drain()
+		if len(s.timed) == 0 || s.timed[0].at >= end {
+			s.running = nil
+			return true
+		}
+		e := s.timed.pop()
+		s.now = e.at
+		s.fire(&e)
+	}
+}
+
+func (s *Shard) drain() {
+	for rounds := 0; ; rounds++ {
+		for s.handled < len(s.round) {
+			d := &s.round[s.handled]
+			s.handled++
+			d.cell.invoke(d)
+		}
+		clear(s.round)
+		s.round, s.ready, s.handled = s.ready, s.round[:0], 0
+		if len(s.round) == 0 {
+			return
+		}
+		if rounds == maxRounds {
+			s.Violate("livelock", s.round[0].cell.Path(), "actors answer each other without letting time pass")
+			s.handled = len(s.round)
+		}
+	}
+}
+
+func (s *Shard) fire(e *event) {
+	s.running = nil
+	switch m := e.message.(type) {
+	case *Timer:
+		if e.message = m.expire(e); e.message == nil {
+			return
+		}
+	case *arrival:
+		m.listener(m.data)
+		return
+	case func():
+		m()
+		return
+	}
+	e.cell.invoke(&e.delivery)
+}
+
+func (s *Shard) recovered(reason any) {
+	cell := s.running
+	s.running, s.spawning = nil, nil
+	if _, planned := reason.(*Crash); !planned {
+		where := fmt.Sprintf("shard %d", s.id)
+		if cell != nil {
+			where = cell.Path()
+		}
+		s.violate("panic", where, fmt.Sprint(reason), panicStack(debug.Stack()))
+	}
+	if cell != nil {
+		cell.fail(reason)
+	}
+}

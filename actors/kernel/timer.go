@@ -1,0 +1,47 @@
+package kernel
+
+// Timer sends its actor a message at a time that can be moved or called off.
+// The zero value is stopped. It must not be copied once set.
+type Timer struct {
+	due      Time
+	message  any
+	queuedAt Time
+	queued   uint64 // the order of its live event, or 0
+}
+
+// Set makes the timer send message to cell at due, in place of any earlier
+// setting. Postponing costs no new event.
+func (t *Timer) Set(cell *Cell, due Time, message any) {
+	t.due, t.message = due, message
+	if t.queued == 0 || due < t.queuedAt {
+		t.enqueue(delivery{cell: cell, message: t, incarnation: cell.incarnation})
+	}
+}
+
+// Stop calls the timer off.
+func (t *Timer) Stop() { t.message = nil }
+
+// Running reports whether the timer is set and has not yet expired.
+func (t *Timer) Running() bool { return t.message != nil }
+
+// Due is when a running timer expires.
+func (t *Timer) Due() Time { return t.due }
+
+func (t *Timer) enqueue(d delivery) {
+	t.queuedAt, t.queued = t.due, d.cell.shard.schedule(t.due, d)
+}
+
+// expire returns the message that e should deliver, if any.
+func (t *Timer) expire(e *event) any {
+	if e.order != t.queued {
+		return nil
+	}
+	t.queued = 0
+	if t.message != nil && t.due > e.at {
+		t.enqueue(e.delivery)
+		return nil
+	}
+	message := t.message
+	t.message = nil
+	return message
+}
