@@ -1,0 +1,49 @@
+package plan
+
+import "time"
+
+// FaultKind is what a fault breaks.
+type FaultKind string
+
+// The kinds of fault.
+const (
+	PowerOff  FaultKind = "power_off"
+	Crash     FaultKind = "crash"
+	Hang      FaultKind = "hang"
+	LinkDown  FaultKind = "link_down"
+	Partition FaultKind = "partition"
+	Noise     FaultKind = "noise"
+)
+
+// Target is a device, one of its actors, or a slot actor of a segment.
+type Target struct {
+	Device    int    // or None
+	Segment   int    // of a slot actor; otherwise None
+	Component string // empty for the whole device
+}
+
+// Fault is one fault block.
+type Fault struct {
+	Name string
+	Kind FaultKind
+
+	At       time.Duration // the first strike; with MTBF, when the random strikes may begin
+	Duration time.Duration // of each strike; 0 means for good
+	Every    time.Duration // 0 means once
+	Count    int           // of strikes; 0 means no limit
+	Stop     time.Duration // no strike begins later; 0 means never
+	MTBF     time.Duration // if set, each target fails at random, this long after its repair on average
+	MTTR     time.Duration // if set, the mean of random durations
+
+	Targets []Target // power_off, crash and hang
+
+	// link_down and partition cut every link between a device of A and one of B.
+	A, B   []int
+	OneWay bool // only from A to B
+
+	Segments []int // noise
+	PER      float64
+	Corrupt  float64       // the share of spoiled frames that arrive with wrong bytes
+	Burst    time.Duration // if set, noise comes in bursts of this mean length
+	Gap      time.Duration // with this mean pause between them
+}

@@ -1,0 +1,43 @@
+package plan
+
+import (
+	"time"
+
+	"github.com/remplictl/rempli/actors/link"
+)
+
+// TrafficKind is the transport service that a traffic block uses.
+type TrafficKind string
+
+// The kinds of traffic.
+const (
+	Request   TrafficKind = "request"
+	Send      TrafficKind = "send"
+	Multicast TrafficKind = "multicast"
+	Status    TrafficKind = "status"
+	Alarm     TrafficKind = "alarm"
+)
+
+// Traffic makes one operation for each of its subjects in every period.
+type Traffic struct {
+	Name         string
+	Kind         TrafficKind
+	From         []int // alarms: the sources. Otherwise the access points to try in turn; empty means all
+	To           []int // empty for alarms
+	Size         int
+	ResponseSize int
+	Priority     link.Priority
+	Start        time.Duration
+	Stop         time.Duration // 0 means never
+	Every        time.Duration // 0 means a single round, all at Start
+	Count        int           // of rounds; 0 means no limit
+	Timeout      time.Duration
+}
+
+// Subjects are the devices that get one operation each in a round.
+func (t *Traffic) Subjects() []int {
+	if t.Kind == Alarm {
+		return t.From
+	}
+	return t.To
+}

@@ -1,0 +1,84 @@
+package medium
+
+import (
+	"iter"
+	"math/rand/v2"
+	"slices"
+)
+
+// Channel is a segment's links as they are now: its table, less the faults.
+type Channel struct {
+	table *Table
+	cuts  []*cut
+	noise []*Noise
+}
+
+// NewChannel returns a channel without faults.
+func NewChannel(table *Table) *Channel { return &Channel{table: table} }
+
+// Reach yields, in order, the stations that may hear from when no link is cut.
+func (c *Channel) Reach(from int) iter.Seq[int] { return c.table.reach[from].all() }
+
+// PER is the link's packet error rate before noise: 1 if it is cut or out of reach.
+func (c *Channel) PER(from, to int) float64 {
+	for _, cut := range c.cuts {
+		if cut.from.has(from) && cut.to.has(to) {
+			return 1
+		}
+	}
+	return c.table.per(from, to)
+}
+
+type cut struct{ from, to bitset }
+
+// Cut breaks every link from one set of stations to another, until mend is called.
+func (c *Channel) Cut(from, to []int) (mend func()) {
+	added := &cut{c.set(from), c.set(to)}
+	c.cuts = append(c.cuts, added)
+	return func() { c.cuts = slices.DeleteFunc(c.cuts, func(other *cut) bool { return other == added }) }
+}
+
+func (c *Channel) set(stations []int) bitset {
+	set := newBitset(len(c.table.reach))
+	for _, station := range stations {
+		set.add(station)
+	}
+	return set
+}
+
+// Noise spoils frames that would otherwise have been received.
+type Noise struct {
+	PER     float64 // the share of receptions spoiled
+	Corrupt float64 // the share of those that arrive with wrong bytes rather than not at all
+}
+
+// AddNoise disturbs every receiver until quiet is called.
+func (c *Channel) AddNoise(noise Noise) (quiet func()) {
+	added := &noise
+	c.noise = append(c.noise, added)
+	return func() { c.noise = slices.DeleteFunc(c.noise, func(other *Noise) bool { return other == added }) }
+}
+
+// Noisy reports whether Disturb has anything to do.
+func (c *Channel) Noisy() bool { return len(c.noise) > 0 }
+
+// Disturb applies the noise to one reception. It returns frame itself, nil if
+// the frame is lost, or a copy with one or two wrong bytes.
+func (c *Channel) Disturb(frame []byte, random *rand.Rand) []byte {
+	for _, noise := range c.noise {
+		if random.Float64() >= noise.PER {
+			continue
+		}
+		if len(frame) == 0 || random.Float64() >= noise.Corrupt {
+			return nil
+		}
+		// A burst of 16 bits or fewer is one that every checksum here must catch.
+		spoiled, at := slices.Clone(frame), random.IntN(len(frame))
+		spoiled[at] ^= byte(1 + random.IntN(255))
+		if at+1 < len(spoiled) {
+			spoiled[at+1] ^= byte(random.IntN(256))
+		}
+		return spoiled
+	}
+	return frame
+}

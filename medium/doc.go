@@ -1,0 +1,6 @@
+// Package medium is what lies between the stations of a segment: channel
+// models, the faults that disturb them, and the wiring that carries frames
+// between a station's shard and the segment's slot actors.
+//
+// It imports only the kernel.
+package medium
