@@ -1,0 +1,115 @@
+package basic
+
+import (
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/medium"
+)
+
+// slot is the actor of one logical channel. It decides which frames arrive.
+type slot struct {
+	*wiring
+	cell    *kernel.Cell
+	channel int
+	answers *answers
+}
+
+// answers are those that began in one slot and would each reach the master.
+type answers struct {
+	start, arrival kernel.Time
+	master, count  int
+	last           reception
+}
+
+func (s *slot) Receive(ctx actor.Context) {
+	switch m := ctx.Message().(type) {
+	case *transmission:
+		s.carry(m)
+	case *answers:
+		s.resolve(m)
+	default:
+		s.cell.Unhandled(m)
+	}
+}
+
+func (s *slot) carry(t *transmission) {
+	f, _ := decode(t.bytes) // noise has not touched it yet
+	start := s.cell.Now() - s.config.Lookahead()
+	s.segment.Record(start, s.config.Slot, t.sender, 1, t.bytes)
+	s.segment.Use.Busy += kernel.Time(f.delay-1) * s.config.Slot
+	if !f.hasData {
+		s.observer.Counters().ManagementBits += int64(8 * len(t.bytes))
+	}
+	switch {
+	case f.kind.uplink():
+		s.collect(start, t, &f)
+	case f.slave == link.Broadcast:
+		for index, station := range s.segment.Stations {
+			if station.Role != medium.Master {
+				s.down(start, t, &f, index)
+			}
+		}
+	default:
+		intact := s.down(start, t, &f, s.stationOf[f.slave])
+		switch {
+		case f.kind == request && !intact:
+			s.observer.Count("requests_lost", 1)
+		case f.kind == unicast && !intact:
+			s.observer.Count("unicasts_lost", 1)
+		case f.kind == unicast:
+			s.observer.Count("unicasts_delivered", 1)
+		}
+	}
+}
+
+func (s *slot) down(start kernel.Time, t *transmission, f *frame, slave int) (intact bool) {
+	heard, intact := s.cross(t, f, s.paths.between(t.sender, slave, false))
+	if heard.bytes != nil {
+		s.deliver(slave, s.config.arrival(start, f.delay), heard)
+	}
+	return intact
+}
+
+func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
+	master := s.stationOf[f.master]
+	heard, intact := s.cross(t, f, s.paths.between(master, t.sender, true))
+	switch {
+	case f.kind == response && intact:
+		s.observer.Count("responses_delivered", 1)
+	case f.kind == response:
+		s.observer.Count("responses_lost", 1)
+	}
+	if heard.bytes == nil {
+		return
+	}
+	if s.answers == nil || s.answers.start != start {
+		s.answers = &answers{start: start, arrival: s.config.arrival(start, f.delay), master: master}
+		s.cell.After(guard, s.answers)
+	}
+	s.answers.count++
+	s.answers.last = heard
+}
+
+func (s *slot) resolve(a *answers) {
+	if s.cell.Now() > a.arrival { // the actor has hung since
+		return
+	}
+	if a.count > 1 {
+		s.segment.Use.Collisions++
+		a.last = reception{}
+	}
+	s.deliver(a.master, a.arrival, a.last)
+}
+
+// cross draws the fate of one reception.
+func (s *slot) cross(t *transmission, f *frame, p path) (heard reception, intact bool) {
+	random := s.cell.Rand()
+	chance := p.success * (1 - s.config.errorRate(s.channel))
+	if p.hops() > f.delay || chance < 1 && random.Float64() >= chance {
+		return reception{}, false
+	}
+	bytes := s.segment.Channel.Disturb(t.bytes, random)
+	return reception{p.hops(), bytes}, bytes != nil && &bytes[0] == &t.bytes[0]
+}
