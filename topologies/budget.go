@@ -1,0 +1,169 @@
+package topologies
+
+import (
+	"errors"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
+)
+
+// Work is counted in steps of about the cost of visiting one element of a list.
+const (
+	stepsPerFile     = 4_000_000
+	stepsPerInstance = 200 // more for each evaluation that uses count.index
+	stepsPerValue    = 4   // each argument, operand and round of a loop
+	bytesPerStep     = 8
+	pairsPerStep     = 32   // where cty compares each element with every other
+	maxExponentBits  = 2048 // of any number
+)
+
+var errRunaway = errors.New("this expression goes past the limit on work and size. Use count in place of large loops, and list[i] in place of element(list, i)")
+
+// budget bounds the time and memory that expressions can take. HCL has no such
+// limit: three nested loops or thirty doubling locals would never end.
+type budget struct {
+	steps float64
+}
+
+func newBudget() *budget { return &budget{steps: stepsPerFile} }
+
+func (b *budget) spent() bool { return b.steps < 0 }
+
+// charge unwinds to evaluate, as HCL carries on with a loop after an error.
+func (b *budget) charge(steps float64) {
+	if b.steps -= steps; b.spent() {
+		panic(errRunaway)
+	}
+}
+
+func (b *budget) chargeFor(value cty.Value) {
+	b.charge(1)
+	switch {
+	case value.IsNull() || !value.IsKnown():
+	case value.Type() == cty.String:
+		b.charge(float64(len(value.AsString()) / bytesPerStep))
+	case value.Type() == cty.Number:
+		if exponent := value.AsBigFloat().MantExp(nil); exponent > maxExponentBits || exponent < -maxExponentBits {
+			b.charge(b.steps + 1)
+		}
+	case value.CanIterateElements():
+		for it := value.ElementIterator(); it.Next(); {
+			key, element := it.Element()
+			if key.Type() == cty.String {
+				b.chargeFor(key)
+			}
+			b.charge(1)
+			b.chargeFor(element)
+		}
+	}
+}
+
+// evaluate is expression.Value for an expression that has been through meter.
+func (b *budget) evaluate(expression hclsyntax.Expression, scope *hcl.EvalContext) (value cty.Value, found hcl.Diagnostics) {
+	defer func() {
+		// cty also panics on some arithmetic, such as infinity minus infinity.
+		reason := recover()
+		if reason == nil && !b.spent() {
+			return
+		}
+		problem := &hcl.Diagnostic{Severity: hcl.DiagError, Summary: "Invalid expression", Detail: "It has no value.", Subject: expression.Range().Ptr()}
+		if b.spent() {
+			problem.Summary, problem.Detail = "Expression too large", errRunaway.Error()+"."
+		}
+		value, found = cty.DynamicVal, hcl.Diagnostics{problem}
+	}()
+	value, found = expression.Value(scope)
+	b.chargeFor(value)
+	return value, found
+}
+
+// meter rewrites an expression so that each part that can repeat or grow charges the budget.
+func (b *budget) meter(expression hclsyntax.Expression) {
+	var wraps []func()
+	wrap := func(part *hclsyntax.Expression, use usage) {
+		if *part != nil {
+			wraps = append(wraps, func() {
+				*part = &metered{&hclsyntax.ParenthesesExpr{Expression: *part, SrcRange: (*part).Range()}, b, use}
+			})
+		}
+	}
+	_ = hclsyntax.VisitAll(expression, func(node hclsyntax.Node) hcl.Diagnostics {
+		switch e := node.(type) {
+		case *hclsyntax.ForExpr:
+			for _, part := range []*hclsyntax.Expression{&e.CollExpr, &e.KeyExpr, &e.ValExpr, &e.CondExpr} {
+				wrap(part, usedOnce)
+			}
+		case *hclsyntax.SplatExpr:
+			wrap(&e.Each, usedOnce)
+		case *hclsyntax.TemplateExpr:
+			for i, part := range e.Parts {
+				if _, literal := part.(*hclsyntax.LiteralValueExpr); !literal {
+					wrap(&e.Parts[i], usedOnce)
+				}
+			}
+		case *hclsyntax.FunctionCallExpr:
+			for i := range e.Args {
+				wrap(&e.Args[i], argumentUsage(e.Name))
+			}
+		case *hclsyntax.ConditionalExpr:
+			wrap(&e.TrueResult, usedPairwise)
+			wrap(&e.FalseResult, usedPairwise)
+		case *hclsyntax.IndexExpr:
+			wrap(&e.Key, usedAsNumber)
+		case *hclsyntax.BinaryOpExpr:
+			wrap(&e.LHS, usedAsNumber)
+			wrap(&e.RHS, usedAsNumber)
+		}
+		return nil
+	})
+	for _, apply := range wraps {
+		apply()
+	}
+}
+
+// usage is what the enclosing expression does with a value.
+type usage uint8
+
+const (
+	usedOnce     usage = iota
+	usedPairwise       // each element is compared with every other
+	usedAsNumber       // a string may be converted
+)
+
+func argumentUsage(function string) usage {
+	switch function {
+	case "chunklist", "coalesce", "compact", "distinct", "join", "setintersection", "setproduct", "setsubtract",
+		"setunion", "sort", "tolist", "tomap", "toset", "zipmap", "alltrue", "anytrue":
+		return usedPairwise
+	case "format", "formatlist":
+		return usedAsNumber
+	}
+	return usedOnce
+}
+
+// metered embeds parentheses because they show their content to HCL's walks.
+type metered struct {
+	*hclsyntax.ParenthesesExpr
+	budget *budget
+	use    usage
+}
+
+func (m *metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	m.budget.charge(stepsPerValue)
+	value, found := m.Expression.Value(scope)
+	m.budget.charge(float64(len(found) * stepsPerValue))
+	m.budget.chargeFor(value)
+	switch {
+	case value.IsNull() || !value.IsKnown():
+	case m.use == usedPairwise && value.CanIterateElements():
+		length := float64(value.LengthInt())
+		m.budget.charge(length * length / pairsPerStep)
+	case m.use == usedAsNumber && value.Type() == cty.String:
+		if number, err := convert.Convert(value, cty.Number); err == nil {
+			m.budget.chargeFor(number)
+		}
+	}
+	return value, found
+}

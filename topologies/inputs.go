@@ -1,0 +1,121 @@
+package topologies
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+)
+
+// InputsFolder is where [Topology.Save] copies matrices and grids.
+const InputsFolder = "inputs"
+
+// input is a file that the topology names, followed by those that it includes.
+type input struct {
+	written string
+	paths   []string // absolute
+	users   []*hclsyntax.Attribute
+}
+
+// file resolves a path relative to the topology, and notes it for Save.
+func (b *block) file(name string) (path string, ok bool) {
+	var written string
+	if !b.text(name, &written) {
+		return "", false
+	}
+	if path = written; !filepath.IsAbs(path) {
+		path = filepath.Join(b.loader.folder, path)
+	}
+	// A topology written on Windows.
+	if _, err := os.Stat(path); err != nil {
+		path = filepath.Clean(strings.ReplaceAll(path, `\`, "/"))
+	}
+	d := &b.loader.draft
+	if d.inputs == nil {
+		d.inputs = map[string]*input{}
+	}
+	in := d.inputs[written]
+	if in == nil {
+		in = &input{written: written}
+		in.add(path)
+		d.inputs[written] = in
+	}
+	if user := b.attribute(name); !slices.Contains(in.users, user) {
+		in.users = append(in.users, user)
+	}
+	return path, true
+}
+
+// alsoRead notes the files that the one named by an attribute includes.
+func (b *block) alsoRead(name string, paths ...string) {
+	var written string
+	if _, ok := b.file(name); ok && b.text(name, &written) {
+		for _, path := range paths {
+			b.loader.draft.inputs[written].add(path)
+		}
+	}
+}
+
+func (in *input) add(path string) {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	if !slices.Contains(in.paths, path) {
+		in.paths = append(in.paths, path)
+	}
+}
+
+// copies says where each file goes. They keep their places relative to each other.
+func (in *input) copies() []string {
+	root := filepath.Dir(in.paths[0])
+	for _, path := range in.paths {
+		for root != filepath.Dir(root) && !strings.HasPrefix(path, root+string(filepath.Separator)) {
+			root = filepath.Dir(root)
+		}
+	}
+	folder := filepath.Join(InputsFolder, fmt.Sprintf("%08x", uint32(xxhash.Sum64String(in.written))))
+	copies := make([]string, len(in.paths))
+	for i, path := range in.paths {
+		copies[i] = filepath.Join(folder, strings.TrimPrefix(path, root))
+	}
+	return copies
+}
+
+func (in *input) copyTo(folder string) error {
+	for i, relative := range in.copies() {
+		if err := copyFile(in.paths[i], filepath.Join(folder, relative)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func copyFile(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	if existing, err := os.Stat(to); err == nil {
+		if original, err := source.Stat(); err == nil && os.SameFile(existing, original) {
+			return nil
+		}
+	}
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return err
+	}
+	target, err := os.Create(to)
+	if err != nil {
+		return err
+	}
+	if _, err := io.Copy(target, source); err != nil {
+		_ = target.Close()
+		return err
+	}
+	return target.Close()
+}

@@ -1,0 +1,119 @@
+package topologies
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/medium"
+)
+
+func decodeMedium(b *block, s *site) plan.Medium {
+	if len(b.syntax.Labels) == 0 || !b.checkKind("perfect", "ring", "matrix", "area", "links", "cable", "preset") {
+		return plan.Medium{Kind: "perfect"}
+	}
+	var m plan.Medium
+	switch b.kind() {
+	case "ring":
+		m.Ring = &medium.Ring{Reach: 1}
+		b.integer("reach", &m.Ring.Reach, 1, maxStations)
+		b.number("per", &m.Ring.PER, 0, 1)
+		b.flag("open", &m.Ring.Open)
+	case "matrix":
+		m = decodeMatrix(b, s)
+	case "area":
+		m = decodeArea(b, s)
+	case "preset":
+		m = decodePreset(b, s)
+	case "links":
+		m.Links = decodeLinks(b, s)
+	case "cable":
+		m.Cable = decodeCable(b, s)
+	}
+	m.Kind = b.kind()
+	return m
+}
+
+// decodeLinks lets a later link block override an earlier one.
+func decodeLinks(b *block, s *site) medium.Links {
+	rates := make([]map[int]float64, len(s.segment.Stations))
+	for i := range rates {
+		rates[i] = map[int]float64{}
+	}
+	var defaultPER float64
+	b.number("per", &defaultPER, 0, 1)
+	before, linked := s.loader.errors, make([]bool, len(rates))
+	for _, child := range b.children("link") {
+		child.repetition(maxLinks).each(func(link *block) {
+			per, oneWay := defaultPER, false
+			link.number("per", &per, 0, 1)
+			link.flag("one_way", &oneWay)
+			link.eachPair(s.stationNames(), "station of this segment", func(from, to int) {
+				rates[from][to], linked[from], linked[to] = per, true, true
+				if !oneWay {
+					rates[to][from] = per
+				}
+			})
+		})
+	}
+	if s.loader.errors == before {
+		s.warnOfLoose(b, linked)
+	}
+	links := make(medium.Links, len(rates))
+	for from, row := range rates {
+		for _, to := range slices.Sorted(maps.Keys(row)) {
+			links[from] = append(links[from], medium.Link{To: to, PER: row[to]})
+		}
+	}
+	return links
+}
+
+func (s *site) warnOfLoose(b *block, joined []bool) {
+	if loose := slices.Index(joined, false); loose >= 0 && len(joined) > 1 {
+		b.warnf("", "%q is joined to nothing on segment %q, so no one hears it.", s.device(loose).Name, s.segment.Name)
+	}
+}
+
+// eachPair visits what a link or span joins: all of one side of between with
+// all of the other, or each on a path with the next.
+func (b *block) eachPair(among *nameIndex, noun string, join func(from, to int)) {
+	var path []string
+	if hasPath, hasBetween := b.has("path"), b.has("between"); hasPath && hasBetween {
+		b.errorf("path", "set between or path, not both.")
+	} else if !hasPath && !hasBetween {
+		b.require("between")
+	} else if first, second, ok := b.sides("between"); ok {
+		from, to := b.matchAll("between", among, noun, first), b.matchAll("between", among, noun, second)
+		if len(from) == 1 && slices.Equal(from, to) {
+			b.errorf("between", "this joins %q to itself.", among.names[from[0]])
+		}
+		if !b.chargeLinks(len(from) * len(to)) {
+			return
+		}
+		for _, one := range from {
+			for _, other := range to {
+				if one != other {
+					join(one, other)
+				}
+			}
+		}
+	} else if b.list("path", &path) {
+		var stops []int
+		for _, pattern := range path {
+			stops = append(stops, b.match("path", among, noun, pattern)...)
+		}
+		stops = slices.Compact(stops)
+		for i := 1; i < len(stops) && b.chargeLinks(1); i++ {
+			join(stops[i-1], stops[i])
+		}
+	}
+}
+
+func (b *block) chargeLinks(links int) bool {
+	l := b.loader
+	if l.links <= maxLinks && l.links+links > maxLinks {
+		b.errorf("", "link and span blocks make more than the limit of %d connections. Use a ring, an area or a matrix.", maxLinks)
+	}
+	l.links += links
+	return l.links <= maxLinks
+}

@@ -1,0 +1,153 @@
+package topologies
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/remplictl/rempli/internal/plan"
+)
+
+// Changes turn a resolved topology into a variation of itself.
+type Changes struct {
+	DropFaults       bool
+	DropExpectations bool
+	Faults           []plan.Fault // added after those that remain
+	Append           string       // more blocks, as HCL
+}
+
+// Resolved is the source with all that came from outside written in: the
+// variables' values, and the seed and duration that t.Plan has now.
+// Its paths lead to the copies that [Topology.Save] makes.
+func (t *Topology) Resolved(changes Changes) []byte {
+	d := &t.draft
+	edits := slices.Concat(d.defaults, d.relocations())
+	for _, b := range d.body.Blocks {
+		switch {
+		case b.Type == "simulation", b.Type == "fault" && changes.DropFaults, b.Type == "expect" && changes.DropExpectations:
+			edits = append(edits, d.removal(b.Range()))
+		case b.Type == "variable":
+			edits = append(edits, d.setting(b, "default", d.variables[b.Labels[0]])...)
+		}
+	}
+	var text bytes.Buffer
+	fmt.Fprintf(&text, "# Resolved topology: `remplictl up` on this file repeats the run.\nsimulation {\nformat = %d\nduration = %q\nseed = %d\n}\n\n",
+		format, formatDuration(t.Plan.Duration), t.Plan.Seed)
+	text.Write(bytes.TrimSpace(applyEdits(d.source, edits)))
+	text.WriteByte('\n')
+	for i := range changes.Faults {
+		text.WriteByte('\n')
+		text.Write(renderFault(t.Plan, &changes.Faults[i]))
+	}
+	if changes.Append != "" {
+		text.WriteString("\n" + changes.Append + "\n")
+	}
+	return hclwrite.Format(text.Bytes())
+}
+
+// Save writes the resolved topology to path and copies the files that it needs
+// into [InputsFolder] beside it, so that the folder can be moved.
+func (t *Topology) Save(path string, changes Changes) error {
+	for _, written := range slices.Sorted(maps.Keys(t.draft.inputs)) {
+		if err := t.draft.inputs[written].copyTo(filepath.Dir(path)); err != nil {
+			return err
+		}
+	}
+	return os.WriteFile(path, t.Resolved(changes), 0o666)
+}
+
+// draft is what the resolved topology is made from.
+type draft struct {
+	source    []byte
+	body      *hclsyntax.Body
+	variables map[string]cty.Value
+	inputs    map[string]*input // by path as written
+	defaults  []edit
+}
+
+// edit replaces a range of bytes.
+type edit struct {
+	from, to int
+	text     string
+}
+
+// applyEdits takes edits that do not overlap.
+func applyEdits(source []byte, edits []edit) []byte {
+	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Compare(a.from, b.from) })
+	var edited []byte
+	done := 0
+	for _, e := range edits {
+		edited = append(append(edited, source[done:e.from]...), e.text...)
+		done = e.to
+	}
+	return append(edited, source[done:]...)
+}
+
+// fillIn writes in a default that depends on the length of the run.
+func (d *draft) fillIn(b *block, name string, value time.Duration) {
+	d.defaults = append(d.defaults, d.setting(b.syntax, name, cty.StringVal(formatDuration(value)))...)
+}
+
+func (d *draft) removal(at hcl.Range) edit {
+	rest := d.source[at.End.Byte:]
+	return edit{at.Start.Byte, len(d.source) - len(bytes.TrimLeft(rest, "\n")), ""}
+}
+
+// setting replaces or adds an attribute.
+func (d *draft) setting(b *hclsyntax.Block, name string, value cty.Value) []edit {
+	text := literalText(value)
+	if existing := b.Body.Attributes[name]; existing != nil {
+		return []edit{{existing.EqualsRange.End.Byte, existing.SrcRange.End.Byte, " " + text}}
+	}
+	opened, closed := b.OpenBraceRange.End.Byte, b.CloseBraceRange.Start.Byte
+	added := edit{closed, closed, name + " = " + text + "\n"}
+	if bytes.HasSuffix(bytes.TrimRight(d.source[:closed], " \t"), []byte("\n")) {
+		return []edit{added}
+	}
+	// A block on one line can hold only one attribute.
+	added.text = "\n" + added.text
+	return []edit{{opened, opened, "\n"}, added}
+}
+
+func literalText(value cty.Value) string {
+	text := string(hclwrite.TokensForValue(value).Bytes())
+	if !value.IsNull() && value.Type().IsSetType() {
+		return "toset(" + text + ")"
+	}
+	return text
+}
+
+// relocations point each file attribute at its copy.
+func (d *draft) relocations() []edit {
+	moved := map[*hclsyntax.Attribute]map[string]cty.Value{}
+	for written, in := range d.inputs {
+		for _, user := range in.users {
+			if moved[user] == nil {
+				moved[user] = map[string]cty.Value{}
+			}
+			moved[user][written] = cty.StringVal(filepath.ToSlash(in.copies()[0]))
+		}
+	}
+	var edits []edit
+	for user, copies := range moved {
+		e := edit{from: user.EqualsRange.End.Byte, to: user.SrcRange.End.Byte}
+		for _, only := range copies {
+			e.text = " " + literalText(only)
+		}
+		if len(copies) > 1 { // the path depends on count.index
+			e.text = fmt.Sprintf(" %s[%s\n]", literalText(cty.ObjectVal(copies)), d.source[e.from:e.to])
+		}
+		edits = append(edits, e)
+	}
+	return edits
+}

@@ -1,0 +1,43 @@
+package topologies
+
+import (
+	"path/filepath"
+	"testing"
+)
+
+func TestScenariosLoad(t *testing.T) {
+	for name, devices := range map[string]int{
+		"city": 101_020, "failover": 13, "plcnb": 385, "polling": 200, "ring": 10, "services": 11, "trle_chain": 8, "two_level": 8,
+	} {
+		topology, err := Load(filepath.Join("../tests/testdata/scenarios", name+".hcl"), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := len(topology.Plan.Devices); got != devices || len(topology.Warnings) > 0 {
+			t.Errorf("%s: %d devices, want %d; warnings: %v", name, got, devices, topology.Warnings)
+		}
+	}
+}
+
+func TestExamplesLoadWithoutWarnings(t *testing.T) {
+	for _, example := range Examples() {
+		topology, err := Parse([]byte(example.Source), example.Name, ".", Options{})
+		if err != nil {
+			t.Error(err)
+		} else if len(topology.Warnings) > 0 {
+			t.Error(topology.Warnings)
+		}
+		if example.Source[:2] != "# " {
+			t.Errorf("%s does not begin with a summary", example.Name)
+		}
+	}
+}
+
+func BenchmarkLoadMillionNodes(b *testing.B) {
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := Load("../tests/testdata/scenarios/city.hcl", Options{Vars: map[string]string{"districts": "200"}}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
