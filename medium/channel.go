@@ -2,6 +2,7 @@ package medium
 
 import (
 	"iter"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 )
@@ -17,19 +18,29 @@ type Channel struct {
 func NewChannel(table *Table) *Channel { return &Channel{table: table} }
 
 // Reach yields, in order, the stations that may hear from when no link is cut.
-func (c *Channel) Reach(from int) iter.Seq[int] { return c.table.reach[from].all() }
+func (c *Channel) Reach(from int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for w, out := range c.table.from(from) {
+			for word := out.reach; word != 0; word &= word - 1 {
+				if !yield(w<<6 | bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // PER is the link's packet error rate before noise: 1 if it is cut or out of reach.
 func (c *Channel) PER(from, to int) float64 {
 	for _, cut := range c.cuts {
-		if cut.from.has(from) && cut.to.has(to) {
+		if cut.from.Has(from) && cut.to.Has(to) {
 			return 1
 		}
 	}
 	return c.table.per(from, to)
 }
 
-type cut struct{ from, to bitset }
+type cut struct{ from, to Set }
 
 // Cut breaks every link from one set of stations to another, until mend is called.
 func (c *Channel) Cut(from, to []int) (mend func()) {
@@ -38,10 +49,10 @@ func (c *Channel) Cut(from, to []int) (mend func()) {
 	return func() { c.cuts = slices.DeleteFunc(c.cuts, func(other *cut) bool { return other == added }) }
 }
 
-func (c *Channel) set(stations []int) bitset {
-	set := newBitset(len(c.table.reach))
+func (c *Channel) set(stations []int) Set {
+	set := NewSet(c.table.stations)
 	for _, station := range stations {
-		set.add(station)
+		set.Add(station)
 	}
 	return set
 }

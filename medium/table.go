@@ -6,55 +6,73 @@ import "math/bits"
 // only for links that are in reach and lossy. It never changes, so segments
 // with equal models can share one.
 type Table struct {
-	reach []bitset // by sender: who may hear it
-	lossy []lossyRow
+	stations int
+	words    int       // in a Set
+	out      []outWord // a row of words for each sender
+	in       []inWord  // a row of words for each receiver
+	rates    []float32 // of the lossy links, by receiver and then by sender
 }
 
-// lossyRow holds the lossy links into one receiver.
-type lossyRow struct {
-	senders bitset
-	before  []int32 // by word of senders: how many rates precede it
-	per     []float32
+// outWord is one sender's links to 64 receivers.
+type outWord struct {
+	reach uint64 // may hear it
+	sure  uint64 // always do
+}
+
+// inWord is the lossy links from 64 senders to one receiver.
+type inWord struct {
+	lossy uint64
+	first int // where their rates begin
 }
 
 // NewTable works out model for that many stations.
 func NewTable(model Model, stations int) *Table {
-	t := &Table{reach: make([]bitset, stations), lossy: make([]lossyRow, stations)}
-	for i := range stations {
-		t.reach[i], t.lossy[i].senders = newBitset(stations), newBitset(stations)
-	}
-	row := make([]float64, stations)
+	words := len(NewSet(stations))
+	t := &Table{stations: stations, words: words, out: make([]outWord, stations*words), in: make([]inWord, stations*words)}
+	row, ratesTo := make([]float64, stations), make([][]float32, stations)
 	for from := range stations {
 		model.Row(from, row)
 		for to, per := range row {
 			if to == from || per >= 1 {
 				continue
 			}
-			t.reach[from].add(to)
-			if in := &t.lossy[to]; per > 0 {
-				in.senders.add(from)
-				in.per = append(in.per, float32(per))
+			out := &t.from(from)[to>>6]
+			out.reach |= 1 << (to & 63)
+			if per <= 0 {
+				out.sure |= 1 << (to & 63)
+				continue
 			}
+			t.to(to)[from>>6].lossy |= 1 << (from & 63)
+			ratesTo[to] = append(ratesTo[to], float32(per))
 		}
 	}
-	for i := range t.lossy {
-		in := &t.lossy[i]
-		in.before = make([]int32, len(in.senders))
-		for w := 1; w < len(in.senders); w++ {
-			in.before[w] = in.before[w-1] + int32(bits.OnesCount64(in.senders[w-1]))
-		}
+	lossy := 0
+	for i := range t.in {
+		t.in[i].first = lossy
+		lossy += bits.OnesCount64(t.in[i].lossy)
+	}
+	t.rates = make([]float32, 0, lossy)
+	for _, rates := range ratesTo {
+		t.rates = append(t.rates, rates...)
 	}
 	return t
 }
 
+func (t *Table) from(sender int) []outWord { return t.out[sender*t.words:][:t.words] }
+
+func (t *Table) to(receiver int) []inWord { return t.in[receiver*t.words:][:t.words] }
+
 func (t *Table) per(from, to int) float64 {
-	in := &t.lossy[to]
-	switch {
-	case !t.reach[from].has(to):
+	switch out := t.from(from)[to>>6]; {
+	case out.reach&(1<<(to&63)) == 0:
 		return 1
-	case !in.senders.has(from):
+	case out.sure&(1<<(to&63)) != 0:
 		return 0
 	}
-	earlier := in.senders[from>>6] & (1<<(from&63) - 1)
-	return float64(in.per[int(in.before[from>>6])+bits.OnesCount64(earlier)])
+	return t.rate(t.to(to)[from>>6], 1<<(from&63))
+}
+
+// rate is the error rate of the lossy link whose sender is that bit of in.
+func (t *Table) rate(in inWord, sender uint64) float64 {
+	return float64(t.rates[in.first+bits.OnesCount64(in.lossy&(sender-1))])
 }

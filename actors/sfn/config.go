@@ -2,6 +2,14 @@ package sfn
 
 import "time"
 
+// Limits of the settings.
+const (
+	// OverheadBytes of each frame are header and checksum.
+	OverheadBytes = headerBytes + checksumBytes
+	// LevelLimit is the highest repeater level that a frame can carry.
+	LevelLimit = 255
+)
+
 // Config holds the settings of one REMPLI segment.
 type Config struct {
 	Slot          time.Duration
@@ -12,16 +20,17 @@ type Config struct {
 	MaxLevel      int
 	MaxRetries    int
 	Queue         int           // frames that a master holds of each priority
-	KeepAlive     time.Duration // the longest that a slave goes unpolled
+	KeepAlive     time.Duration // between polls of a slave that is not otherwise heard
 	DiscoverEvery time.Duration // between invitations on a quiet segment
 	Polls         []Poll
 }
 
 // Poll is a periodic polling cycle over all of a master's slaves.
 type Poll struct {
-	Name  string
-	Every time.Duration // 0 polls whenever a channel is otherwise idle
-	Hard  bool
+	Name   string
+	Every  time.Duration // 0 polls whenever a channel is otherwise idle
+	Hard   bool
+	Slaves int // polled in each period, taking turns; 0 means all
 }
 
 // DefaultConfig returns the settings of a segment that states none.

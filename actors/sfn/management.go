@@ -1,0 +1,177 @@
+package sfn
+
+import (
+	"slices"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/remplictl/rempli/actors/kernel"
+)
+
+// management is a master's state for finding, keeping and dropping slaves.
+type management struct {
+	discovery     discovery
+	managedAt     kernel.Time // when the last exchange for it began
+	managedFor    kernel.Time // what that took of the master's capacity
+	surveyAt      kernel.Time // when deepest and leaseExponent are next worked out
+	deepest       int         // in hops; as a level, it reaches one hop further
+	leaseExponent uint8
+}
+
+// Shares of a master's capacity, as one part in so many.
+const (
+	fairShare      = 4  // for management, ahead of priority 1
+	starvedShare   = 16 // for management, ahead of priority 0
+	keepAliveShare = 8  // above which keep-alives are spaced further apart
+)
+
+const (
+	// A suspect slave is checked every checkSlots. It is logged out after
+	// fatalMisses attempts in a row have failed, over at least graceSlots.
+	checkSlots  = 100
+	graceSlots  = 800
+	fatalMisses = 20
+	// Login requests to a slave that was logged out back off to this many doublings of checkSlots.
+	probeDoublings = 5
+)
+
+func (m *master) claim(now kernel.Time) claim {
+	m.cares.due(now)
+	since, rested := min(m.cares.next(), m.discovery.next), now-m.managedAt
+	switch {
+	case since > now:
+		return noClaim
+	case rested >= starvedShare*m.managedFor && now-since >= checkSlots*m.config.Slot:
+		return starvedClaim
+	case rested >= fairShare*m.managedFor:
+		return fairClaim
+	}
+	return spareClaim
+}
+
+func (m *master) charge(slots int) {
+	m.managedAt, m.managedFor = m.now(), kernel.Time(slots)*m.config.period()/kernel.Time(len(m.lanes))
+	m.counters.ManagementBits += m.config.frameBits()
+}
+
+// manage gives a lane to the slave that is due, or else to an invitation.
+func (m *master) manage(l *lane, now kernel.Time) {
+	m.survey(now)
+	p := m.cares.due(now)
+	if p == nil || now-m.discovery.next > m.config.DiscoverEvery && m.discovery.next < p.care.due+m.config.KeepAlive/2 {
+		exponent, wide := m.discovery.invite(now, m.config.DiscoverEvery)
+		level := min(max(m.deepest, 1), m.config.MaxLevel)
+		if wide || len(m.roster) == 0 && !m.discovery.searching {
+			level = m.config.MaxLevel
+		}
+		l.exchange = exchange{purpose: inviting, levels: levels{level, level}, window: window{exponent: exponent}}
+		return
+	}
+	m.cares.cancel(&p.care)
+	switch {
+	case !p.loggedIn:
+		m.begin(l, loggingIn, p, nil)
+	case p.suspect() || now-p.heardAt < m.config.keepAlive(p.lease):
+		m.begin(l, checking, p, nil)
+	default:
+		m.begin(l, keepingAlive, p, nil)
+	}
+}
+
+// survey looks over all slaves, at a rate that keeps the cost for each slot constant.
+func (m *master) survey(now kernel.Time) {
+	if now < m.surveyAt {
+		return
+	}
+	m.surveyAt = now + kernel.Time(8*len(m.roster))*m.config.Slot
+	m.deepest = 0
+	slots := 0
+	for _, p := range m.roster {
+		m.deepest = max(m.deepest, p.quality.hops)
+		slots += p.rule.levels().slots()
+	}
+	needed := keepAliveShare * kernel.Time(slots) * m.config.period() / kernel.Time(len(m.lanes))
+	for m.leaseExponent = 0; m.leaseExponent < maxExponent && m.config.keepAlive(m.leaseExponent) < needed; {
+		m.leaseExponent++
+	}
+}
+
+// called books a request to a slave that has called. If it claims to have lost
+// a login, that request settles it: the call may be older than the login.
+func (m *master) called(w *window, h *header, needed levels) {
+	now := m.now()
+	p := m.peers[h.slave]
+	if p == nil {
+		p = newPeer(h.slave, m.config.Interleave)
+		m.peers[h.slave] = p
+	}
+	if p.busy > 0 || p.care.place != 0 && p.care.due <= now {
+		return
+	}
+	w.calls++
+	w.contended = w.contended || h.earlier > 0
+	if !p.loggedIn || p.suspect() {
+		p.rule = m.config.newLevelRule(needed)
+	}
+	p.misses, p.probes = 0, 0
+	if !p.loggedIn {
+		p.heardAt = now
+	}
+	m.cares.book(&p.care, now)
+}
+
+func (m *master) login(p *peer, h *header, needed levels) {
+	p.loggedIn, p.rule, p.quality = true, m.config.newLevelRule(needed), newQuality(needed)
+	p.polledAt = make([]kernel.Time, len(m.dispatcher.cycles))
+	m.roster = append(m.roster, p)
+	m.deepest = max(m.deepest, p.quality.hops)
+	m.port.Login(p.report(m.config, h))
+	if m.socket.Cell.Logs(hclog.Debug) {
+		m.socket.Cell.Log(hclog.Debug, "login", "slave", p.serial, "hops", p.quality.hops)
+	}
+}
+
+// missed follows an exchange that was given up.
+func (m *master) missed(p *peer, attempts int) {
+	now, c := m.now(), m.config
+	if !p.suspect() {
+		p.suspectedAt = now
+	}
+	p.misses += attempts
+	p.probes++
+	switch {
+	case p.loggedIn && p.misses >= fatalMisses && now-p.suspectedAt >= graceSlots*c.Slot:
+		p.probes = 1
+		m.logout(p, "it stopped answering")
+	case p.loggedIn:
+		if due := now + checkSlots*c.Slot; p.care.place == 0 || due < p.care.due {
+			m.cares.book(&p.care, due)
+		}
+	case now-p.heardAt > c.lease(p.lease):
+		// A slave that is still there has seen its lease end, or will, and then calls.
+		delete(m.peers, p.serial)
+	default:
+		m.cares.book(&p.care, now+checkSlots*c.Slot<<min(p.probes-1, probeDoublings))
+	}
+}
+
+// logout ends a login. The master then tries to start another, once no exchange
+// of the old one is under way, because the slave may not know and would not call.
+func (m *master) logout(p *peer, reason string) {
+	if p.loggedIn {
+		p.loggedIn, p.backlog, p.askDue = false, 0, false
+		place := slices.Index(m.roster, p)
+		m.roster = slices.Delete(m.roster, place, place+1)
+		for _, c := range slices.Concat(m.dispatcher.cycles, m.dispatcher.fillers) {
+			c.left(place, len(m.roster))
+		}
+		m.port.Logout(p.serial, reason)
+		m.dispatcher.abandon(m.port, func(j job) bool { return j.peer == p })
+		m.socket.Cell.Log(hclog.Debug, "logout", "slave", p.serial, "reason", reason)
+	}
+	m.asks.cancel(&p.ask)
+	m.cares.cancel(&p.care)
+	if p.busy == 0 {
+		m.cares.book(&p.care, m.now())
+	}
+}

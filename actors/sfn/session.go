@@ -1,0 +1,125 @@
+package sfn
+
+import (
+	"slices"
+
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/actors/link"
+)
+
+// session is what a slave knows of one master.
+type session struct {
+	master   uint32
+	boot     uint8 // the master's boot count at login
+	loggedIn bool
+	unused   bool  // only login requests have come, so a further one is a retry
+	calls    uint8 // that have gone unanswered
+	upLevel  uint8
+	shown    shown
+	queue    []queued // by priority, then by age
+
+	exchanges []exchangeMemory // by channel
+	lease     kernel.Timer
+}
+
+type leaseEnded session
+
+// queued is a frame that waits for its turn.
+type queued struct {
+	send  *link.Send
+	since kernel.Time
+}
+
+// shown is what the slave told the master in its last answer.
+type shown struct {
+	at      kernel.Time
+	status  uint16
+	urgency uint8
+}
+
+// exchangeMemory lets a slave recognise a retry and answer it as before.
+type exchangeMemory struct {
+	payload  []byte
+	sequence uint8
+	seen     uint8
+}
+
+// see returns how many earlier attempts of a request the slave has seen.
+func (m *exchangeMemory) see(sequence uint8) (earlier uint8) {
+	if m.sequence != sequence {
+		*m = exchangeMemory{sequence: sequence}
+	}
+	earlier = m.seen
+	m.seen = min(earlier, 254) + 1
+	return earlier
+}
+
+func (s *session) begin(boot uint8, channels int) {
+	s.boot, s.loggedIn, s.unused = boot, true, true
+	s.exchanges = make([]exchangeMemory, channels)
+}
+
+func (s *session) end(port *link.Port) {
+	s.loggedIn, s.unused, s.calls = false, false, 0
+	s.lease.Stop()
+	s.expire(port, kernel.Never)
+}
+
+func (s *session) enqueue(send *link.Send, now kernel.Time) {
+	at := len(s.queue)
+	for at > 0 && s.queue[at-1].send.Priority > send.Priority {
+		at--
+	}
+	s.queue = slices.Insert(s.queue, at, queued{send, now})
+}
+
+// dequeue returns the most urgent payload, or nil.
+func (s *session) dequeue(port *link.Port) []byte {
+	if len(s.queue) == 0 {
+		return nil
+	}
+	send := s.queue[0].send
+	s.queue = slices.Delete(s.queue, 0, 1)
+	port.Done(send, true)
+	return send.Data
+}
+
+// expire gives up the frames that were queued before a time.
+func (s *session) expire(port *link.Port, before kernel.Time) {
+	s.queue = slices.DeleteFunc(s.queue, func(q queued) bool {
+		if q.since < before {
+			port.Done(q.send, false)
+		}
+		return q.since < before
+	})
+}
+
+// waiting is the priority at which the master should fetch. Slaves have no priority 0 (section 3.3).
+func (s *session) waiting() link.Priority {
+	if len(s.queue) == 0 {
+		return link.Background
+	}
+	return max(s.queue[0].send.Priority, link.Emergency)
+}
+
+// urgency is 0 with nothing to send, and higher for a higher priority.
+func (s *session) urgency() uint8 {
+	if len(s.queue) == 0 {
+		return 0
+	}
+	return uint8(link.Priorities - s.waiting())
+}
+
+// hasNews reports whether the slave has a reason to call: something that the
+// master does not know, or seems to have missed.
+func (s *session) hasNews(status uint16, now kernel.Time, c *Config) bool {
+	return status != s.shown.status || s.urgency() > s.shown.urgency ||
+		len(s.queue) > 0 && now-s.shown.at > c.maxWait()/4
+}
+
+// patience is how many unanswered calls make a slave doubt that it can be heard.
+const patience = 12
+
+// reticence lowers the odds of calling, so that a slave that cannot be heard
+// does not drown its neighbours' calls for ever.
+func (s *session) reticence() uint8 { return min(s.calls/patience, 2) }

@@ -1,0 +1,187 @@
+package sfn
+
+import (
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/actors/link"
+)
+
+// slave repeats the frames of others and answers those for itself. It logs in
+// at every master that it hears.
+type slave struct {
+	// All that repeating needs comes first, to share a cache line.
+	floods []uint32 // by channel: the flood last heard
+	inline [4]uint32
+	serial uint32
+	modem  modem
+
+	config    *Config
+	socket    *link.Socket
+	port      *link.Port
+	sessions  []*session
+	turn      turn // reused, unless it is still to come
+	relayOnly bool
+}
+
+// turn is a slot in which the slave is to answer or call.
+type turn struct {
+	slot    slot
+	session *session
+	memory  *exchangeMemory // nil if the answer takes no payload
+	header  header
+}
+
+// A slot that a hung slave has missed is gone.
+func (*turn) Perishable() {}
+
+func newSlave(c *Config, socket *link.Socket, m modem, relayOnly bool) *slave {
+	s := &slave{config: c, socket: socket, modem: m, serial: socket.Serial, relayOnly: relayOnly}
+	if s.floods = s.inline[:]; c.Interleave > len(s.inline) {
+		s.floods = make([]uint32, c.Interleave)
+	}
+	for i := range s.floods {
+		s.floods[i] = ^uint32(0)
+	}
+	return s
+}
+
+func (s *slave) Receive(ctx actor.Context) {
+	switch m := ctx.Message().(type) {
+	case *reception:
+		s.hear(m)
+	case *turn:
+		s.speak(m)
+	case *link.Send:
+		if s.port.Accept(m) {
+			s.session(m.Peer).enqueue(m, s.now())
+		}
+	case *leaseEnded:
+		s.logout((*session)(m), "its master stopped polling it")
+	case *actor.Started:
+		s.port = s.socket.Open(s.config.capacity(s.config.Interleave))
+	default:
+		s.port.Handle(m)
+	}
+}
+
+func (s *slave) now() kernel.Time { return s.socket.Cell.Now() }
+
+// hear applies section 4.1: repeat a frame once, unless it is for this slave or has no level left.
+func (s *slave) hear(rx *reception) {
+	if s.floods[rx.channel] == uint32(rx.flood) {
+		return
+	}
+	s.floods[rx.channel] = uint32(rx.flood)
+	if rx.kind == request && rx.slave == s.serial {
+		s.requested(rx)
+		return
+	}
+	if rx.level > 0 {
+		s.modem.repeat(rx)
+	}
+	if rx.kind == invitation {
+		s.invited(rx)
+	} else if rx.kind == broadcast {
+		s.port.Deliver(rx.master, rx.payload, true)
+	}
+}
+
+func (s *slave) session(master uint32) *session {
+	for _, known := range s.sessions {
+		if known.master == master {
+			return known
+		}
+	}
+	s.sessions = append(s.sessions, &session{master: master})
+	return s.sessions[len(s.sessions)-1]
+}
+
+func (s *slave) requested(rx *reception) {
+	at := s.session(rx.master)
+	t := s.reserve(at, rx, answer)
+	// Hops and Transit take both directions to be as long as the master allows for the answer.
+	master := link.Peer{Serial: rx.master, Hops: int(rx.upLevel) + 1}
+	master.Transit = 2 * kernel.Time(master.Hops) * s.config.period()
+	switch {
+	case rx.login && (!at.unused || at.boot != rx.sequence):
+		s.logout(at, "its master logged it in anew")
+		at.begin(rx.sequence, s.config.Interleave)
+		s.port.Login(master)
+	case !at.loggedIn:
+		return
+	case !rx.login:
+		at.unused, t.memory = false, &at.exchanges[rx.channel]
+		if t.header.earlier = t.memory.see(rx.sequence); t.header.earlier == 0 && len(rx.payload) > 0 {
+			s.port.Deliver(rx.master, rx.payload, false)
+		}
+		if at.upLevel != rx.upLevel {
+			s.port.Update(master)
+		}
+	}
+	at.upLevel, at.calls = rx.upLevel, 0
+	at.lease.Set(s.socket.Cell, s.now()+s.config.lease(rx.exponent), (*leaseEnded)(at))
+}
+
+func (s *slave) invited(rx *reception) {
+	at := s.session(rx.master)
+	if at.loggedIn && at.boot != rx.sequence {
+		s.logout(at, "its master restarted")
+	}
+	if at.loggedIn && !at.hasNews(s.port.Status(), s.now(), s.config) {
+		at.calls = 0
+		return
+	}
+	// The first call is made at once, since most callers are alone.
+	if at.calls > 0 && s.socket.Cell.Rand().Uint64N(1<<(rx.exponent+at.reticence())) != 0 {
+		return
+	}
+	s.reserve(at, rx, call).header.earlier = at.calls
+	at.calls = min(at.calls, 254) + 1
+	if at.calls == patience && !at.loggedIn {
+		s.socket.Observer.Explain(s.serial, "it hears a master, but its calls go unanswered")
+	}
+}
+
+// reserve books the slot that follows the flood of rx.
+func (s *slave) reserve(at *session, rx *reception, k kind) *turn {
+	t := &s.turn
+	if t.slot > rx.slot {
+		t = new(turn)
+	}
+	*t = turn{slot: s.config.after(rx.flood, 1), session: at}
+	t.header = header{kind: k, level: rx.upLevel, sequence: rx.sequence, slave: s.serial, spare: rx.level, relayOnly: s.relayOnly}
+	s.socket.Cell.At(s.config.commitTime(t.slot), t)
+	return t
+}
+
+// speak fills the frame only now, so that the transport layer's reply to a
+// request travels in the same exchange.
+func (s *slave) speak(t *turn) {
+	at, h, now := t.session, &t.header, s.now()
+	at.expire(s.port, now-s.config.maxWait())
+	var payload []byte
+	if t.memory != nil && at.loggedIn {
+		if t.memory.payload == nil {
+			t.memory.payload = at.dequeue(s.port)
+		}
+		payload = t.memory.payload
+	}
+	h.login, h.status = !at.loggedIn, s.port.Status()
+	h.backlog, h.waiting = uint8(min(len(at.queue), maxBacklog)), uint8(at.waiting())
+	if h.kind == answer {
+		at.shown = shown{now, h.status, at.urgency()}
+	} else {
+		s.socket.Observer.Counters().ManagementBits += s.config.frameBits()
+	}
+	s.floods[s.config.channel(t.slot)] = uint32(s.config.after(t.slot, int(h.level)))
+	s.modem.transmit(t.slot, h, payload)
+}
+
+func (s *slave) logout(at *session, reason string) {
+	if at.loggedIn {
+		s.port.Logout(at.master, reason)
+		s.socket.Observer.Explain(s.serial, reason)
+		at.end(s.port)
+	}
+}

@@ -1,0 +1,87 @@
+package medium
+
+import (
+	"math/bits"
+
+	"github.com/remplictl/rempli/actors/kernel"
+)
+
+// Superposition works out who hears a frame that several stations send at
+// once. The copies help each other: a receiver misses the frame with the
+// product of the links' error rates.
+type Superposition struct {
+	segment *Segment
+	keys    []uint64 // by receiver
+	sending Set
+	reached []outWord
+}
+
+// NewSuperposition prepares the arithmetic of a segment in its home shard.
+func NewSuperposition(segment *Segment) *Superposition {
+	s := &Superposition{segment: segment, keys: make([]uint64, len(segment.Stations)), sending: NewSet(len(segment.Stations))}
+	s.reached = make([]outWord, len(s.sending))
+	for i, station := range segment.Stations {
+		s.keys[i] = segment.Shard.Key(segment.Name + "/reception/" + station.Name)
+	}
+	return s
+}
+
+// Draw is the random word that decides one station's reception on one occasion.
+// It depends on no other station, so it does not matter who else listens.
+func (s *Superposition) Draw(station int, occasion uint64) uint64 {
+	return kernel.Mix(s.keys[station], occasion)
+}
+
+// Audible sets heard to those listeners that hear the frame, before noise.
+// Each frame needs an occasion of its own.
+func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64, heard Set) {
+	channel := s.segment.Channel
+	table, reached := channel.table, s.reached
+	clear(s.sending)
+	clear(reached)
+	for _, sender := range senders {
+		s.sending.Add(int(sender))
+		for w, out := range table.from(int(sender))[:len(reached)] {
+			reached[w].reach |= out.reach
+			reached[w].sure |= out.sure
+		}
+	}
+	cut := len(channel.cuts) > 0
+	for w, out := range reached {
+		if cut {
+			out.sure = 0
+		}
+		hears := out.sure & listeners[w]
+		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
+			to := w<<6 | bits.TrailingZeros64(unsure)
+			draw := float64(int64(s.Draw(to, occasion)>>11)) * 0x1p-53
+			if cut && s.hearsDespiteCuts(to, draw) || !cut && s.hears(table, to, draw) {
+				hears |= unsure & -unsure
+			}
+		}
+		heard[w] = hears
+	}
+}
+
+// hears stops multiplying as soon as the outcome is settled.
+func (s *Superposition) hears(table *Table, to int, draw float64) bool {
+	miss := 1.0
+	for w, in := range table.to(to)[:len(s.sending)] {
+		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {
+			if miss *= table.rate(in, senders&-senders); miss <= draw {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s *Superposition) hearsDespiteCuts(to int, draw float64) bool {
+	miss := 1.0
+	for from := range s.sending.All() {
+		if miss *= s.segment.Channel.PER(from, to); miss <= draw {
+			return true
+		}
+	}
+	return false
+}
