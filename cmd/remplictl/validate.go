@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/remplictl/rempli/internal/output"
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
+)
+
+func init() {
+	register(func() *cli.Command {
+		return &cli.Command{
+			Name:      "validate",
+			Usage:     "check a topology without running it",
+			ArgsUsage: "[FILE]",
+			Description: `Reports every mistake at once, with its line. FILE is topo.hcl unless named.
+
+Examples:
+   remplictl validate topo.hcl
+   remplictl validate topo.hcl --var meters=500 --json`,
+			Flags:  []cli.Flag{varFlag(), seedFlag(), durationFlag(), jsonFlag()},
+			Action: validate,
+		}
+	})
+}
+
+func validate(c *cli.Context) error {
+	topology, err := loadTopology(c)
+	if err != nil {
+		return err
+	}
+	counts := countDevices(topology.Plan)
+	if c.Bool("json") {
+		return printJSON(c, struct {
+			result.Counts
+			Nested result.Counts `json:"counts"`
+		}{counts, counts})
+	}
+	verdict := "is valid"
+	if n := len(topology.Warnings); n > 0 {
+		verdict += ", with " + output.Plural(n, "warning")
+	}
+	_, err = fmt.Fprintf(c.App.Writer, "%s %s: %s.\n", topology.Plan.Name, verdict, output.Size(counts))
+	return err
+}
+
+func countDevices(p *plan.Plan) result.Counts {
+	of := map[plan.DeviceKind]int{}
+	for i := range p.Devices {
+		of[p.Devices[i].Kind]++
+	}
+	return result.Counts{
+		Segments: len(p.Segments), AccessPoints: of[plan.AccessPoint], Bridges: of[plan.Bridge], Nodes: of[plan.Node], Repeaters: of[plan.Repeater],
+	}
+}
