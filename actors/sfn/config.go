@@ -41,3 +41,27 @@ func DefaultConfig() Config {
 		KeepAlive: time.Minute, DiscoverEvery: 2 * time.Second,
 	}
 }
+
+// PeriodicLoad is the sum of equation 7: the share of a master's channels that
+// the poll blocks take, when one round of its slaves takes roundSlots.
+func (c *Config) PeriodicLoad(slaves, roundSlots, channels int) float64 {
+	if slaves == 0 || channels == 0 {
+		return 0
+	}
+	load := 0.0
+	for _, poll := range c.Polls {
+		if poll.Every > 0 {
+			slots := float64(roundSlots*poll.round(slaves)) / float64(slaves)
+			load += slots * float64(c.period()) / float64(channels) / float64(poll.Every)
+		}
+	}
+	return load
+}
+
+// round is how many of a master's slaves are polled in one period.
+func (p *Poll) round(slaves int) int {
+	if p.Slaves > 0 {
+		return min(p.Slaves, slaves)
+	}
+	return slaves
+}

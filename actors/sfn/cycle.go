@@ -20,10 +20,7 @@ func (c *cycle) advance(now kernel.Time, slaves int) (overdue int) {
 	if now < c.release {
 		return 0
 	}
-	round := slaves
-	if c.Slaves > 0 {
-		round = min(c.Slaves, slaves)
-	}
+	round := c.round(slaves)
 	skipped := (now - c.release) / c.Every
 	c.release += (skipped + 1) * c.Every
 	overdue = c.owed - c.late + int(skipped)*round

@@ -24,10 +24,11 @@ type choice struct {
 type claim uint8
 
 const (
-	noClaim      claim = iota
-	spareClaim         // it has had its share, and takes only what traffic leaves
-	fairClaim          // it is within its share
-	starvedClaim       // critical packets or late polls have kept it waiting
+	noClaim        claim = iota
+	spareClaim           // it has had its share, and takes only what traffic leaves
+	fairClaim            // it is within its share
+	starvedClaim         // critical packets or late polls have kept it waiting
+	desperateClaim       // hard polls leave it no gap at all
 )
 
 // dispatcher is the dual-priority scheduler with deadline relaxation of section 5.1.
@@ -56,7 +57,7 @@ func newDispatcher(polls []Poll, now kernel.Time) dispatcher {
 // polls, priority 2. Management, background and filling polls are fitted around them.
 func (d *dispatcher) pick(management claim, slaves int) choice {
 	hard, soft := d.periodic()
-	if management == starvedClaim && (hard == nil || hard.late > 0) {
+	if management == desperateClaim || management == starvedClaim && (hard == nil || hard.late > 0) {
 		return choice{manage: true}
 	}
 	if hard == nil || !d.hardTurn {

@@ -31,8 +31,8 @@ type exchange struct {
 }
 
 func (m *master) begin(l *lane, why purpose, p *peer, send *link.Send) {
-	// A slave that may be gone gets single attempts, which reach a little further each time.
-	start := p.rule.levels().raised(min(p.probes, 1+p.probes%4), m.config.MaxLevel)
+	// Attempts on a slave that may be gone vary in reach, in case it is only further away.
+	start := p.rule.levels().raised(min(p.probes, 1+p.probes%8), m.config.MaxLevel)
 	p.sequences[l.channel]++
 	p.busy++
 	p.askDue = false
@@ -82,7 +82,7 @@ func (m *master) conclude(l *lane) {
 	case e.purpose == broadcasting:
 		m.port.Done(e.send, true)
 		e.purpose, e.send = idle, nil
-	case e.retries < m.config.MaxRetries && !p.suspect() && e.current():
+	case e.mayRetry(m.config.MaxRetries):
 		p.quality.failed()
 		e.retries++
 		e.levels = e.levels.raised(1, m.config.MaxLevel)
@@ -93,6 +93,18 @@ func (m *master) conclude(l *lane) {
 			m.missed(p, e.retries+1)
 		}
 	}
+}
+
+// managementRetries keeps a crowd of dead slaves from delaying the keep-alives of the living.
+const managementRetries = 2
+
+// mayRetry counts the attempts that have failed since the slave was last heard
+// against the limit, so that a slave that is gone costs a single attempt each time.
+func (e *exchange) mayRetry(limit int) bool {
+	if e.purpose >= keepingAlive {
+		limit = min(limit, managementRetries)
+	}
+	return e.current() && e.retries+e.peer.misses < limit
 }
 
 // current is false for an exchange that has outlived the login that it began in.

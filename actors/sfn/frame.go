@@ -88,7 +88,10 @@ func (h *header) encode(buffer, payload []byte) []byte {
 		binary.BigEndian.PutUint32(b[atMaster:], h.master)
 		b[atUpLevel] = h.upLevel
 	}
-	frame := append(append(buffer[:0], b[:]...), payload...)
+	return seal(append(append(buffer[:0], b[:]...), payload...))
+}
+
+func seal(frame []byte) []byte {
 	return binary.BigEndian.AppendUint32(frame, crc32.Checksum(frame, castagnoli))
 }
 

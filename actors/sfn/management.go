@@ -25,9 +25,15 @@ const (
 	keepAliveShare = 8  // above which keep-alives are spaced further apart
 )
 
+// How long management waits before it goes ahead of priority 0, and of hard polls.
+const (
+	starvedSlots   = 100
+	desperateSlots = 3000
+)
+
 const (
 	// A suspect slave is checked every checkSlots. It is logged out after
-	// fatalMisses attempts in a row have failed, over at least graceSlots.
+	// fatalMisses attempts in a row have failed, over at least graceSlots, or when its lease ends.
 	checkSlots  = 100
 	graceSlots  = 800
 	fatalMisses = 20
@@ -41,7 +47,9 @@ func (m *master) claim(now kernel.Time) claim {
 	switch {
 	case since > now:
 		return noClaim
-	case rested >= starvedShare*m.managedFor && now-since >= checkSlots*m.config.Slot:
+	case rested >= starvedShare*m.managedFor && now-since >= desperateSlots*m.config.Slot:
+		return desperateClaim
+	case rested >= starvedShare*m.managedFor && now-since >= starvedSlots*m.config.Slot:
 		return starvedClaim
 	case rested >= fairShare*m.managedFor:
 		return fairClaim
@@ -54,11 +62,11 @@ func (m *master) charge(slots int) {
 	m.counters.ManagementBits += m.config.frameBits()
 }
 
-// manage gives a lane to the slave that is due, or else to an invitation.
+// manage gives a lane to the slave that is due, unless an invitation is long overdue.
 func (m *master) manage(l *lane, now kernel.Time) {
 	m.survey(now)
 	p := m.cares.due(now)
-	if p == nil || now-m.discovery.next > m.config.DiscoverEvery && m.discovery.next < p.care.due+m.config.KeepAlive/2 {
+	if p == nil || now-m.discovery.next > m.config.DiscoverEvery+starvedSlots*m.config.Slot {
 		exponent, wide := m.discovery.invite(now, m.config.DiscoverEvery)
 		level := min(max(m.deepest, 1), m.config.MaxLevel)
 		if wide || len(m.roster) == 0 && !m.discovery.searching {
@@ -139,15 +147,16 @@ func (m *master) missed(p *peer, attempts int) {
 	}
 	p.misses += attempts
 	p.probes++
+	expired := now-p.heardAt > c.lease(p.lease)
 	switch {
-	case p.loggedIn && p.misses >= fatalMisses && now-p.suspectedAt >= graceSlots*c.Slot:
+	case p.loggedIn && (expired || p.misses >= fatalMisses && now-p.suspectedAt >= graceSlots*c.Slot):
 		p.probes = 1
 		m.logout(p, "it stopped answering")
 	case p.loggedIn:
 		if due := now + checkSlots*c.Slot; p.care.place == 0 || due < p.care.due {
 			m.cares.book(&p.care, due)
 		}
-	case now-p.heardAt > c.lease(p.lease):
+	case expired:
 		// A slave that is still there has seen its lease end, or will, and then calls.
 		delete(m.peers, p.serial)
 	default:

@@ -110,11 +110,14 @@ func (s *session) urgency() uint8 {
 	return uint8(link.Priorities - s.waiting())
 }
 
+// remindSlots of a channel may pass before a slave that is not polled calls again.
+const remindSlots = 1024
+
 // hasNews reports whether the slave has a reason to call: something that the
 // master does not know, or seems to have missed.
 func (s *session) hasNews(status uint16, now kernel.Time, c *Config) bool {
 	return status != s.shown.status || s.urgency() > s.shown.urgency ||
-		len(s.queue) > 0 && now-s.shown.at > c.maxWait()/4
+		len(s.queue) > 0 && now-s.shown.at > remindSlots*c.period()
 }
 
 // patience is how many unanswered calls make a slave doubt that it can be heard.

@@ -55,7 +55,10 @@ func (c *Config) keepAlive(exponent uint8) kernel.Time {
 	return min(c.KeepAlive, longest>>exponent) << exponent
 }
 
-func (c *Config) lease(exponent uint8) kernel.Time { return 3 * c.keepAlive(exponent) }
+func (c *Config) lease(exponent uint8) kernel.Time {
+	// However short the keep-alive, other exchanges may hold the channel for a while.
+	return max(3*c.keepAlive(exponent), 256*c.period())
+}
 
 // maxWait is how long a frame may wait for its turn before it is given up.
-func (c *Config) maxWait() kernel.Time { return 4096 * c.period() }
+func (c *Config) maxWait() kernel.Time { return max(4096*c.period(), 2*c.KeepAlive) }
