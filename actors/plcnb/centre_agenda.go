@@ -1,0 +1,161 @@
+package plcnb
+
+import (
+	"slices"
+
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/actors/link"
+)
+
+// agenda is the dialogs that the centre has to hold.
+type agenda struct {
+	jobs       [link.Priorities][]*job // at most centreRoom sends, and one fetch for each member
+	current    *dialog
+	wasUpkeep  bool        // the last dialog
+	periodUsed bool        // by a dialog
+	restOwed   kernel.Time // to the meters, who cannot contend while dialogs follow each other
+	idleSince  kernel.Time
+}
+
+// job is a frame to send, a meter to fetch from, or a broadcast.
+type job struct {
+	member *member // nil for a broadcast
+	send   *link.Send
+	since  kernel.Time
+
+	// Of a broadcast that has begun:
+	targets []*member
+	number  uint32
+}
+
+func (c *centre) accept(send *link.Send) {
+	if c.port.Accept(send) {
+		c.jobs[send.Priority] = append(c.jobs[send.Priority], &job{member: c.bySerial[send.Peer], send: send, since: c.now()})
+		c.wake()
+	}
+}
+
+func (c *centre) fetch(m *member, priority link.Priority) {
+	m.hasMore = true
+	if !m.fetching[priority] {
+		m.fetching[priority] = true
+		c.jobs[priority] = append(c.jobs[priority], &job{member: m})
+	}
+}
+
+// expect has a meter asked for its answer, at growing gaps, before it wins the line by itself.
+func (c *centre) expect(message *link.Expect) {
+	c.port.Handle(message)
+	m := c.bySerial[message.Peer]
+	switch {
+	case m == nil || !m.loggedIn:
+	case !message.Awaited:
+		m.askAt = 0
+	case m.askAt == 0:
+		m.askGap = c.dialog(len(m.route), c.config.PayloadBytes)
+		m.askAt = c.now() + m.askGap
+		c.wake()
+	}
+}
+
+// removeJobs fails the jobs that match.
+func (c *centre) removeJobs(match func(*job) bool) {
+	for priority := range c.jobs {
+		c.jobs[priority] = slices.DeleteFunc(c.jobs[priority], func(j *job) bool {
+			if !match(j) {
+				return false
+			}
+			if j.send != nil {
+				c.port.Done(j.send, false)
+			}
+			return true
+		})
+	}
+}
+
+func (c *centre) dropJobs(m *member) {
+	c.removeJobs(func(j *job) bool { return j.member == m })
+	if d := c.current; d != nil && d.member == m {
+		c.endDialog(false)
+	}
+}
+
+func (c *centre) expireJobs() {
+	c.removeJobs(func(j *job) bool { return j.send != nil && c.now()-j.since > c.patience() })
+}
+
+// firstJob is the most urgent job that is still needed, or nil.
+func (c *centre) firstJob() (*job, link.Priority) {
+	for priority := range link.Priority(link.Priorities) {
+		for len(c.jobs[priority]) > 0 {
+			j := c.jobs[priority][0]
+			if j.member == nil && c.planBroadcast(j) || j.member != nil && (j.send != nil || j.member.hasMore) {
+				return j, priority
+			}
+			if c.popJob(priority); j.send != nil {
+				c.port.Done(j.send, true)
+			}
+		}
+	}
+	return nil, 0
+}
+
+func (c *centre) popJob(priority link.Priority) {
+	if j := c.jobs[priority][0]; j.send == nil {
+		j.member.fetching[priority] = false
+	}
+	c.jobs[priority] = slices.Delete(c.jobs[priority], 0, 1)
+}
+
+// planBroadcast reports whether a broadcast has a dialog left. It goes to enough
+// meters that every repeater passes it on, and all others overhear it.
+func (c *centre) planBroadcast(j *job) bool {
+	if j.targets == nil {
+		j.targets = []*member{}
+		deepestFirst := slices.Clone(c.members)
+		slices.SortStableFunc(deepestFirst, func(a, b *member) int { return len(b.route) - len(a.route) })
+		sends := map[uint32]bool{}
+		for _, m := range deepestFirst {
+			if m.loggedIn && !sends[parentOn(m.route, c.socket.Serial)] {
+				j.targets, sends[c.socket.Serial] = append(j.targets, m), true
+				for _, serial := range m.route[:len(m.route)-1] {
+					sends[serial] = true
+				}
+			}
+		}
+		c.broadcasts = (c.broadcasts + 1) & 0xffff
+		j.number = c.broadcasts
+	}
+	j.targets = slices.DeleteFunc(j.targets, func(m *member) bool { return !m.loggedIn })
+	return len(j.targets) > 0
+}
+
+// dueMembers queues the asking that is due. It returns the member whose check
+// comes first, or nil, and when anything is next due.
+func (c *centre) dueMembers() (first *member, next kernel.Time) {
+	next = kernel.Never
+	for _, m := range c.members {
+		if m.checkAt != kernel.Never && (first == nil || m.checkAt < first.checkAt) {
+			first = m
+		}
+		if m.askAt != 0 && m.askAt <= c.now() {
+			c.ask(m)
+		}
+		if m.askAt != 0 {
+			next = min(next, m.askAt)
+		}
+		next = min(next, m.checkAt)
+	}
+	return first, next
+}
+
+func (c *centre) ask(m *member) {
+	priority, awaited := c.port.Expected(m.peer.Serial)
+	if !awaited {
+		m.askAt = 0
+		return
+	}
+	c.fetch(m, priority)
+	m.askGap = min(2*m.askGap, c.pollEvery)
+	m.askAt = c.now() + m.askGap
+}

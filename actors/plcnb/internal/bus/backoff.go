@@ -1,0 +1,121 @@
+package bus
+
+import (
+	"slices"
+
+	"github.com/remplictl/rempli/actors/kernel"
+)
+
+// contender is a frame in a lane. Its back-off is not counted slot by slot:
+// the end of the count is worked out anew whenever the line turns busy.
+type contender struct {
+	Request
+	transmission
+	station    int
+	lane       Lane
+	since      kernel.Time
+	collisions int64       // the modem's count at that time
+	countFrom  kernel.Time // when the remaining Slots start to run
+	due        kernel.Time // when to send, to hand back, or to stop waiting for the acknowledgement
+	sent       bool
+}
+
+// resume plans the count for a line that is idle from quietAt.
+func (c *contender) resume(quietAt, slot kernel.Time) {
+	c.countFrom = max(quietAt, c.NotBefore) + c.Wait
+	c.due = min(c.start(slot), c.NotAfter)
+}
+
+func (c *contender) start(slot kernel.Time) kernel.Time {
+	return c.countFrom + kernel.Time(c.Slots)*slot
+}
+
+// count takes off the whole slots that have passed by a time.
+func (c *contender) count(until, slot kernel.Time) {
+	if until > c.countFrom {
+		c.Slots = max(c.Slots-int64((until-c.countFrom)/slot), 0)
+	}
+}
+
+// holdBack makes a modem wait for quietAt, because of a signal that it notices at sensedAt.
+func (m *modemState) holdBack(sensedAt, quietAt, slot kernel.Time) {
+	m.quietAt = max(m.quietAt, quietAt)
+	for _, c := range m.lanes {
+		if c != nil && !c.sent && c.due >= sensedAt {
+			c.count(sensedAt, slot)
+			c.resume(m.quietAt, slot)
+		}
+	}
+}
+
+func (l *line) admit(c *contender) {
+	m := &l.modems[c.station]
+	l.release(m.lanes[c.lane])
+	if !c.frame.Decode(c.data) {
+		panic("a station handed its modem a malformed frame")
+	}
+	c.since, c.collisions = l.now, m.collisions
+	c.resume(max(m.quietAt, l.now), l.physics.Slot)
+	m.lanes[c.lane], l.contenders = c, append(l.contenders, c)
+}
+
+func (l *line) release(c *contender) {
+	if c != nil {
+		l.modems[c.station].lanes[c.lane] = nil
+		at := slices.Index(l.contenders, c)
+		l.contenders = slices.Delete(l.contenders, at, at+1)
+	}
+}
+
+func (l *line) finish(c *contender, result Result) {
+	l.release(c)
+	heard := l.modems[c.station].collisions - c.collisions
+	l.notify(c.station, pack(opOutcome, 0, int64(c.lane), int64(c.Token), int64(result), c.Slots, heard))
+}
+
+// firstDue is the contender whose time comes first, or nil.
+func (l *line) firstDue() *contender {
+	var first *contender
+	for _, c := range l.contenders {
+		if first == nil || c.due < first.due || c.due == first.due && c.lane < first.lane {
+			first = c
+		}
+	}
+	return first
+}
+
+func (l *line) expire(c *contender) {
+	m, slot := &l.modems[c.station], l.physics.Slot
+	switch {
+	case !l.powered(c.station):
+		l.release(c)
+	case c.sent && c.frame.WantsAck():
+		l.finish(c, Unanswered)
+	case c.sent:
+		l.finish(c, Done)
+	case max(c.start(slot), l.now) > c.NotAfter:
+		c.count(c.NotAfter, slot)
+		l.finish(c, TooLate)
+	case m.sendingUntil > l.now:
+		c.Slots = 0
+		c.resume(m.quietAt, slot)
+	default:
+		l.launch(c)
+	}
+}
+
+func (l *line) launch(c *contender) {
+	c.sent, c.due = true, l.now+l.physics.AirTime(len(c.data))
+	if c.Cycle != 0 {
+		remaining := ((c.PeriodEnd-c.due-l.physics.Propagation)%c.Cycle + c.Cycle) % c.Cycle
+		c.frame.RemainingSlots = uint32(remaining / l.physics.Slot)
+		c.data = c.frame.Append(nil)
+	}
+	if c.frame.WantsAck() {
+		c.due += l.physics.AckTime()
+	}
+	if c.lane == New {
+		l.observer.Sample("access_delay_s", (l.now - c.since).Seconds())
+	}
+	l.transmit(c.station, &c.transmission)
+}
