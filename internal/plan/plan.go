@@ -2,7 +2,7 @@
 // every default filled in and every file read, so that it can be sent to
 // another process. Segments and devices refer to each other by index.
 //
-// It imports the settings of the protocols, the medium and supervision.
+// It imports the settings of the protocols, the medium, supervision and the result types.
 package plan
 
 import (

@@ -1,0 +1,88 @@
+package traffic
+
+import (
+	"bytes"
+	"math"
+
+	"github.com/remplictl/rempli/actors/driver"
+	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/transport"
+	"github.com/remplictl/rempli/internal/plan"
+)
+
+// Arrived implements [driver.Witness].
+func (w *Witness) Arrived(in *transport.Indication) {
+	o := w.office
+	traffic, ours := Block(o.plan, in.Label)
+	if !ours {
+		return
+	}
+	block := &o.plan.Traffic[traffic]
+	subject, round := w.device, in.Label.Tag
+	if block.Kind != plan.Multicast {
+		subject, round = o.subject(in.Label), in.Label.Tag/uint64(len(block.Subjects()))
+	}
+	misplaced := subject != w.device
+	if block.Kind == plan.Alarm {
+		misplaced = in.From != o.plan.Devices[subject].Address
+	}
+	key := arrivalKey{traffic, subject, w.device}
+	if o.arrivals[key] == nil {
+		o.arrivals[key] = &rounds{}
+	}
+	switch {
+	case misplaced || in.Service != services[block.Kind]:
+		w.corrupted(in.Label, "was delivered to or from the wrong device")
+	case !bytes.Equal(in.Data, driver.Payload(in.Label, false, block.Size)):
+		w.corrupted(in.Label, "arrived with wrong bytes")
+	case !o.arrivals[key].add(round) && !in.MaybeRepeat:
+		o.tally(traffic).Duplicates++
+		w.violate("duplicate", in.Label, "was delivered twice")
+	case isUnconfirmed(block):
+		o.send(o.ledgerShard(traffic, subject), &note{Kind: noteArrival, Label: in.Label, Device: subject, At: o.shard.Now()})
+	}
+}
+
+func (w *Witness) checkAnswer(outcome *transport.Outcome) {
+	o := w.office
+	switch block := o.block(outcome.Label); block.Kind {
+	case plan.Request:
+		if !bytes.Equal(outcome.Data, driver.Payload(outcome.Label, true, block.ResponseSize)) {
+			w.corrupted(outcome.Label, "got a response with wrong bytes")
+		}
+	case plan.Status:
+		if outcome.Status != 0 && outcome.Status != driver.StatusBits(o.plan.Devices[o.subject(outcome.Label)].Address) {
+			w.corrupted(outcome.Label, "got the wrong status bits")
+		}
+	}
+}
+
+func (w *Witness) corrupted(label link.Label, text string) {
+	w.office.tally(int(label.Application)-1).Corrupted++
+	w.violate("corrupted", label, text)
+}
+
+type arrivalKey struct{ traffic, subject, receiver int }
+
+// rounds is a set of round numbers that drops its beginning once that is full.
+type rounds struct {
+	fullWords uint64
+	words     []uint64
+}
+
+// add reports whether the round is new.
+func (r *rounds) add(round uint64) bool {
+	if round/64 < r.fullWords {
+		return false
+	}
+	word, bit := round/64-r.fullWords, uint64(1)<<(round%64)
+	for uint64(len(r.words)) <= word {
+		r.words = append(r.words, 0)
+	}
+	isNew := r.words[word]&bit == 0
+	r.words[word] |= bit
+	for len(r.words) > 0 && r.words[0] == math.MaxUint64 {
+		r.words, r.fullWords = r.words[1:], r.fullWords+1
+	}
+	return isNew
+}
