@@ -103,7 +103,8 @@ func TestDeadCrowdDoesNotCostTheLivingTheirLogin(t *testing.T) {
 	for _, slave := range rig.Slaves[50:] {
 		slave.Tree.PowerOff()
 	}
-	rig.Await("the logout of the dead", 6*time.Minute, func() bool { return len(rig.Masters[0].Peers) == 50 })
+	// So many slaves double the lease to 6 minutes.
+	rig.Await("the logout of the dead", 8*time.Minute, func() bool { return len(rig.Masters[0].Peers) == 50 })
 	for _, slave := range rig.Slaves[:50] {
 		if slave.Logouts > 0 {
 			t.Fatalf("%s was logged out", slave.Name)

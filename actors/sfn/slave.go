@@ -80,9 +80,10 @@ func (s *slave) hear(rx *reception) {
 	if rx.level > 0 {
 		s.modem.repeat(rx)
 	}
-	if rx.kind == invitation {
+	switch rx.kind {
+	case invitation:
 		s.invited(rx)
-	} else if rx.kind == broadcast {
+	case broadcast:
 		s.port.Deliver(rx.master, rx.payload, true)
 	}
 }
