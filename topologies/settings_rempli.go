@@ -9,6 +9,8 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
+const maxKeepAliveShare = 0.125
+
 func decodeREMPLI(b *block) sfn.Config {
 	c := sfn.DefaultConfig()
 	b.duration("slot", &c.Slot, 10*time.Microsecond, 10*time.Second)
@@ -21,7 +23,11 @@ func decodeREMPLI(b *block) sfn.Config {
 	b.integer("max_level", &c.MaxLevel, 0, 63)
 	b.integer("max_retries", &c.MaxRetries, 0, 255)
 	b.integer("queue", &c.Queue, 1, 10_000)
-	b.duration("keep_alive", &c.KeepAlive, time.Second, day)
+	if b.duration("keep_alive", &c.KeepAlive, time.Second, day) {
+		// An interval that was asked for is stretched only when management could not keep it up.
+		c.KeepAliveShare = maxKeepAliveShare
+	}
+	b.number("keep_alive_share", &c.KeepAliveShare, 0.001, maxKeepAliveShare)
 	b.duration("discover_every", &c.DiscoverEvery, 10*time.Millisecond, day)
 	for _, child := range b.named("poll", "name") {
 		poll, class := sfn.Poll{Name: child.name(), Every: time.Minute}, "soft"

@@ -12,17 +12,18 @@ const (
 
 // Config holds the settings of one REMPLI segment.
 type Config struct {
-	Slot          time.Duration
-	FrameBytes    int // header and checksum included
-	Interleave    int // the number of logical channels
-	LearnLevels   bool
-	LowerAfter    int // early answers in a row before the paper's rule lowers a level
-	MaxLevel      int
-	MaxRetries    int
-	Queue         int           // frames that a master holds of each priority
-	KeepAlive     time.Duration // between polls of a slave that is not otherwise heard
-	DiscoverEvery time.Duration // between invitations on a quiet segment
-	Polls         []Poll
+	Slot           time.Duration
+	FrameBytes     int // header and checksum included
+	Interleave     int // the number of logical channels
+	LearnLevels    bool
+	LowerAfter     int // early answers in a row before the paper's rule lowers a level
+	MaxLevel       int
+	MaxRetries     int
+	Queue          int           // frames that a master holds of each priority
+	KeepAlive      time.Duration // between polls of a slave that is not otherwise heard
+	KeepAliveShare float64       // of a master's slots, above which those polls are spaced further apart
+	DiscoverEvery  time.Duration // between invitations on a quiet segment
+	Polls          []Poll
 }
 
 // Poll is a periodic polling cycle over all of a master's slaves.
@@ -38,7 +39,7 @@ func DefaultConfig() Config {
 	return Config{
 		Slot: 9792 * time.Microsecond, FrameBytes: 128, Interleave: 4,
 		LowerAfter: 32, MaxLevel: 15, MaxRetries: 8, Queue: 20,
-		KeepAlive: time.Minute, DiscoverEvery: 2 * time.Second,
+		KeepAlive: time.Minute, KeepAliveShare: 0.04, DiscoverEvery: 2 * time.Second,
 	}
 }
 

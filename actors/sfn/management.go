@@ -20,9 +20,8 @@ type management struct {
 
 // Shares of a master's capacity, as one part in so many.
 const (
-	fairShare      = 4  // for management, ahead of priority 1
-	starvedShare   = 16 // for management, ahead of priority 0
-	keepAliveShare = 8  // above which keep-alives are spaced further apart
+	fairShare    = 4  // for management, ahead of priority 1
+	starvedShare = 16 // for management, ahead of priority 0
 )
 
 // How long management waits before it goes ahead of priority 0, and of hard polls.
@@ -98,9 +97,11 @@ func (m *master) survey(now kernel.Time) {
 		m.deepest = max(m.deepest, p.quality.hops)
 		slots += p.rule.levels().slots()
 	}
-	needed := keepAliveShare * kernel.Time(slots) * m.config.period() / kernel.Time(len(m.lanes))
-	for m.leaseExponent = 0; m.leaseExponent < maxExponent && m.config.keepAlive(m.leaseExponent) < needed; {
-		m.leaseExponent++
+	round := float64(slots) * float64(m.config.period()) / float64(len(m.lanes))
+	for m.leaseExponent = 0; m.leaseExponent < maxExponent; m.leaseExponent++ {
+		if round/float64(m.config.keepAlive(m.leaseExponent)) <= m.config.KeepAliveShare {
+			break
+		}
 	}
 }
 

@@ -88,16 +88,17 @@ func TestKeepAlivesAreSpacedToFit(t *testing.T) {
 	c := oneChannel()
 	c.KeepAlive = time.Second // one round takes 3 s
 	rig := formed(t, c, linktest.Setup{Slaves: 60, Model: medium.Ring{Reach: 8}})
-	rig.Advance(2 * time.Minute)
+	rig.Advance(5 * time.Minute)
 	before := rig.Observer.Counters().PollSlots
 	rig.Advance(100_000 * c.Slot)
-	if slots := rig.Observer.Counters().PollSlots - before; slots > 100_000/keepAliveShare || len(rig.Observer.Events) > 0 {
+	if slots := rig.Observer.Counters().PollSlots - before; slots > 4000 || len(rig.Observer.Events) > 0 {
 		t.Errorf("keep-alives took %d of 100,000 slots, with the events %v", slots, rig.Observer.Events)
 	}
 }
 
 func TestDeadCrowdDoesNotCostTheLivingTheirLogin(t *testing.T) {
 	c := DefaultConfig()
+	c.KeepAliveShare = 0.125
 	rig := formed(t, &c, linktest.Setup{Slaves: 200, Model: medium.Ring{Reach: 30}})
 	saturate(rig, rig.Slaves[0], link.Normal)
 	for _, slave := range rig.Slaves[50:] {
