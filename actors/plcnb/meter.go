@@ -43,6 +43,8 @@ func (m *meter) Receive(ctx actor.Context) {
 		m.hear(message)
 	case *bus.Outcome:
 		m.settled(m.settle(message))
+	case *bus.Load:
+		m.surveyed(message)
 	case *bus.Blank:
 		m.reload()
 	case *link.Send:

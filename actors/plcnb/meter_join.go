@@ -13,25 +13,24 @@ const (
 	missedKeepAlives = 4
 	// forgivenBeats is how long a failed JOIN counts in full against a neighbour.
 	forgivenBeats = 20
-	// After a failed JOIN a meter holds off for up to a beat/8, doubled this often at most.
-	maxHoldOffDoublings = 5
 )
 
 type joinStage uint8
 
 const (
-	idle joinStage = iota
-	holdingOff
+	idle       joinStage = iota
+	holdingOff           // for a set time
+	surveying            // until the line has room
 	contending
 	awaitingAccept
 )
 
 // joining is a meter's attempt to get a parent, or a better one.
 type joining struct {
-	stage    joinStage
-	through  uint32
-	failures int
-	tried    bool // in this session
+	stage   joinStage
+	through uint32
+	pace    pace
+	tried   bool // in this session
 }
 
 // session differs from the meter's earlier ones, across restarts too.
@@ -133,7 +132,7 @@ func (m *meter) joinSent(o *outgoing, crossed bool) {
 		wait := 16*m.dialog(len(o.Route), 0) + m.periods.interrogation
 		m.joinTimer.Set(m.socket.Cell, m.now()+wait, &joinDue{})
 	case o.collisions > 0:
-		m.joinFailed(1) // the crowd is a likelier cause than the neighbour
+		m.joinFailed(m.random().Uint32N(4) / 3) // the crowd is a likelier cause than the neighbour
 	default:
 		m.joinFailed(hopCost / 2)
 	}
@@ -142,9 +141,11 @@ func (m *meter) joinSent(o *outgoing, crossed bool) {
 func (m *meter) joinTimeUp() {
 	switch m.joining.stage {
 	case awaitingAccept:
-		m.joinFailed(hopCost / 4)
+		m.joinFailed(1)
 	case holdingOff:
 		m.join()
+	case surveying:
+		m.survey()
 	}
 }
 
@@ -152,11 +153,10 @@ func (m *meter) joinFailed(strikes uint32) {
 	j := &m.joining
 	m.socket.Observer.Count("joins_failed", 1)
 	m.neighbours.strike(j.through, strikes, m.now())
-	j.failures++
 	if m.place != nil {
 		m.holdOff(m.place.pollEvery)
 	} else {
-		m.holdOff(m.beat / 8 << min(j.failures-1, maxHoldOffDoublings))
+		m.beginSurveys()
 	}
 }
 

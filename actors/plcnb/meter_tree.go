@@ -180,5 +180,5 @@ func (m *meter) leave(why string) {
 	m.socket.Observer.Event(m.socket.Serial, "left_tree", why)
 	m.beginSearch(why)
 	// Its siblings are likely to have left too.
-	m.holdOff(m.beat / 2)
+	m.beginSurveys()
 }

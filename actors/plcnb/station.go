@@ -195,6 +195,9 @@ func (s *station) settle(outcome *bus.Outcome) (finished *outgoing, crossed bool
 	limit := s.config.MaxRetries
 	if o.Kind == frame.Join && o.own {
 		limit = min(limit, joinRetries)
+		if o.collisions > 0 {
+			limit = 0
+		}
 	}
 	if outcome.Result == bus.Unanswered && o.retries < limit {
 		o.retries++

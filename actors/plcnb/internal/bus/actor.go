@@ -94,6 +94,9 @@ func (l *line) obey(data []byte) {
 		l.admit(c)
 	case opWithdraw:
 		l.release(m.lanes[p.number()])
+	case opSurvey:
+		l.notify(station, pack(opLoad, 0, int64(m.crowded)))
+		m.crowded = 0
 	case opAcknowledge:
 		if ack := (&transmission{data: p}); m.sendingUntil <= l.now && l.powered(station) && ack.frame.Decode(p) {
 			l.transmit(station, ack)

@@ -27,6 +27,7 @@ type modemState struct {
 	lanes        [Lanes]*contender
 	sendingUntil kernel.Time
 	collisions   int64
+	crowded      kernel.Time // since the last survey
 	filter       Filter
 	nextSync     kernel.Time
 }
@@ -86,11 +87,15 @@ func (l *line) transmit(sender int, t *transmission) {
 	own.holdBack(l.now, quietAt, l.physics.Slot)
 
 	sensedAt, channel := l.now+l.physics.senseDelay(), l.segment.Channel
+	associating := t.frame.Kind == frame.Join || t.frame.Kind == frame.Accept
 	for station := range channel.Reach(sender) {
 		if channel.PER(sender, station) == 1 {
 			continue
 		}
 		m := &l.modems[station]
+		if associating || m.carrierUntil > l.now {
+			m.crowded += airTime
+		}
 		if m.carrierUntil <= l.now {
 			m.receiving = t
 		} else {

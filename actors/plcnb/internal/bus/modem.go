@@ -72,6 +72,10 @@ type (
 		Collisions int64 // heard while the modem held the frame
 	}
 
+	// Load answers Survey with the air time of the frames that the modem has heard
+	// since the last one, counting only those that collided or served an association.
+	Load struct{ Crowded kernel.Time }
+
 	// Blank says that the modem has lost its frames and its filter.
 	Blank struct{}
 )
@@ -83,7 +87,9 @@ const (
 	opContend
 	opWithdraw
 	opAcknowledge
+	opSurvey
 	opHeard
+	opLoad
 	opOutcome
 	opBlank
 )
@@ -125,6 +131,8 @@ func NewModem(segment *medium.Segment, physics *Physics, station int, cell *kern
 			cell.Send(heard)
 		case opOutcome:
 			cell.Send(&Outcome{Lane(p.number()), uint32(p.number()), Result(p.number()), p.number(), p.number()})
+		case opLoad:
+			cell.Send(&Load{p.time()})
 		case opBlank:
 			cell.Send(&Blank{})
 		}
@@ -156,6 +164,9 @@ func (m *Modem) Contend(lane Lane, r Request, f *frame.Frame) {
 
 // Withdraw empties a lane. Its frame may have gone out already.
 func (m *Modem) Withdraw(lane Lane) { m.post(pack(opWithdraw, 0, m.station, int64(lane))) }
+
+// Survey asks for a [Load].
+func (m *Modem) Survey() { m.post(pack(opSurvey, 0, m.station)) }
 
 // Acknowledge answers a frame that has just been heard, without carrier sense.
 func (m *Modem) Acknowledge(f *frame.Frame) {
