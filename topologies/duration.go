@@ -2,22 +2,27 @@ package topologies
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 )
 
+var spaceAtUnit = regexp.MustCompile(` *[a-zµ]+ *`)
+
 // ParseDuration reads a duration as topologies write it: "250ms", "1h30m" or "7d".
 func ParseDuration(text string) (time.Duration, error) {
-	rest := strings.ReplaceAll(text, " ", "")
+	rest := spaceAtUnit.ReplaceAllStringFunc(strings.TrimSpace(text), strings.TrimSpace)
 	var total time.Duration
-	invalid := fmt.Errorf(`%.60q is not a duration of up to %s. Write a number with a unit, such as "250ms", "30s", "15m", "1h30m" or "7d"`, text, formatDuration(maxDuration))
+	invalid := func() error {
+		return fmt.Errorf(`%.60q is not a duration of up to %s. Write a number with a unit, such as "250ms", "30s", "15m", "1h30m" or "7d"`, text, formatDuration(maxDuration))
+	}
 	if strings.Contains(rest, "-") {
 		return 0, fmt.Errorf("%.60q is negative, which a duration cannot be", text)
 	}
 	if days, after, found := strings.Cut(rest, "d"); found {
 		asHours, err := time.ParseDuration(days + "h")
 		if err != nil || strings.Trim(days, "0123456789.") != "" || asHours > maxDuration/24 {
-			return 0, invalid
+			return 0, invalid()
 		}
 		if total, rest = asHours*24, after; rest == "" {
 			return total, nil
@@ -25,7 +30,7 @@ func ParseDuration(text string) (time.Duration, error) {
 	}
 	d, err := time.ParseDuration(rest)
 	if err != nil || d > maxDuration-total {
-		return 0, invalid
+		return 0, invalid()
 	}
 	return total + d, nil
 }

@@ -36,9 +36,6 @@ func (b *block) file(name string) (path string, ok bool) {
 		path = filepath.Clean(strings.ReplaceAll(path, `\`, "/"))
 	}
 	d := &b.loader.draft
-	if d.inputs == nil {
-		d.inputs = map[string]*input{}
-	}
 	in := d.inputs[written]
 	if in == nil {
 		in = &input{written: written}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/supervision"
@@ -80,7 +81,7 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		reporter: reporter{file: name, source: source},
 		folder:   folder,
 		plan:     &plan.Plan{Name: filepath.Base(name), Duration: time.Hour, Seed: 1, Supervision: supervision.DefaultPolicy()},
-		draft:    draft{source: source},
+		draft:    draft{source: source, overrides: map[string]cty.Value{}, inputs: map[string]*input{}},
 		budget:   newBudget(),
 		shapes:   map[*hclsyntax.Block]*shape{},
 		memo:     map[any]any{},

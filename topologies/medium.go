@@ -44,7 +44,7 @@ func decodeLinks(b *block, s *site) medium.Links {
 	b.number("per", &defaultPER, 0, 1)
 	before, linked := s.loader.errors, make([]bool, len(rates))
 	for _, child := range b.children("link") {
-		child.repetition(maxLinks).each(func(link *block) {
+		child.eachConnection(func(link *block) {
 			per, oneWay := defaultPER, false
 			link.number("per", &per, 0, 1)
 			link.flag("one_way", &oneWay)
@@ -74,6 +74,16 @@ func (s *site) warnOfLoose(b *block, joined []bool) {
 	}
 }
 
+// eachConnection repeats a link or span block by its count.
+func (b *block) eachConnection(decode func(*block)) {
+	r := b.repetition(maxLinks)
+	if !b.chargeLinks(r.count) {
+		b.skip()
+		return
+	}
+	r.each(decode)
+}
+
 // eachPair visits what a link or span joins: all of one side of between with
 // all of the other, or each on a path with the next.
 func (b *block) eachPair(among *nameIndex, noun string, join func(from, to int)) {
@@ -87,7 +97,7 @@ func (b *block) eachPair(among *nameIndex, noun string, join func(from, to int))
 		if len(from) == 1 && slices.Equal(from, to) {
 			b.errorf("between", "this joins %q to itself.", among.names[from[0]])
 		}
-		if !b.chargeLinks(len(from) * len(to)) {
+		if !b.chargeLinks(max(0, len(from)*len(to)-1)) {
 			return
 		}
 		for _, one := range from {

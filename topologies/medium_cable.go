@@ -67,7 +67,9 @@ func decodeSpans(b *block, spans []*block, s *site, cable *medium.Cable, spacing
 		ends.add(s.device(station).Name)
 	}
 	var junctions []string
-	b.list("junctions", &junctions)
+	if b.list("junctions", &junctions) && !b.chargeLinks(len(junctions)) {
+		junctions = nil
+	}
 	for _, name := range junctions {
 		if _, duplicate := ends.add(name); duplicate {
 			b.errorf("junctions", "duplicate name: %.200q is already a station or junction.", name)
@@ -76,7 +78,7 @@ func decodeSpans(b *block, spans []*block, s *site, cable *medium.Cable, spacing
 	cable.Junctions = len(ends.names)
 	before, joined := s.loader.errors, make([]bool, cable.Junctions)
 	for _, child := range spans {
-		child.repetition(maxLinks).each(func(span *block) {
+		child.eachConnection(func(span *block) {
 			lengthM, extraDB := spacingM, 0.0
 			span.number("length_m", &lengthM, 0, maxCableM)
 			span.number("extra_db", &extraDB, 0, maxLossDB)

@@ -37,13 +37,16 @@ func (t *Topology) Resolved(changes Changes) []byte {
 		case b.Type == "simulation", b.Type == "fault" && changes.DropFaults, b.Type == "expect" && changes.DropExpectations:
 			edits = append(edits, d.removal(b.Range()))
 		case b.Type == "variable":
-			edits = append(edits, d.setting(b, "default", d.variables[b.Labels[0]])...)
+			if value, overridden := d.overrides[b.Labels[0]]; overridden {
+				edits = append(edits, d.setting(b, "default", value)...)
+			}
 		}
 	}
+	const heading = "# Resolved topology: `remplictl up` on this file repeats the run.\n"
 	var text bytes.Buffer
-	fmt.Fprintf(&text, "# Resolved topology: `remplictl up` on this file repeats the run.\nsimulation {\nformat = %d\nduration = %q\nseed = %d\n}\n\n",
+	fmt.Fprintf(&text, heading+"simulation {\nformat = %d\nduration = %q\nseed = %d\n}\n\n",
 		format, formatDuration(t.Plan.Duration), t.Plan.Seed)
-	text.Write(bytes.TrimSpace(applyEdits(d.source, edits)))
+	text.Write(bytes.TrimSpace(bytes.TrimPrefix(applyEdits(d.source, edits), []byte(heading))))
 	text.WriteByte('\n')
 	for i := range changes.Faults {
 		text.WriteByte('\n')
@@ -70,8 +73,8 @@ func (t *Topology) Save(path string, changes Changes) error {
 type draft struct {
 	source    []byte
 	body      *hclsyntax.Body
-	variables map[string]cty.Value
-	inputs    map[string]*input // by path as written
+	overrides map[string]cty.Value // of variables
+	inputs    map[string]*input    // by path as written
 	defaults  []edit
 }
 

@@ -22,17 +22,30 @@ func (l *loader) decodeScope(file *block, given map[string]string) {
 		Variables: map[string]cty.Value{"var": cty.EmptyObjectVal, "local": cty.EmptyObjectVal},
 	}
 	values := map[string]cty.Value{}
-	for _, b := range file.named("variable", "name") {
+	variables := file.named("variable", "name")
+	for _, b := range variables {
 		values[b.name()] = l.decodeVariable(b, given)
+		if _, overridden := given[b.name()]; overridden {
+			l.draft.overrides[b.name()] = values[b.name()]
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		if _, declared := values[name]; !declared {
 			l.errorAt(hcl.Range{}, "--var %s: the file declares no such variable.%s", name, hint{name, slices.Sorted(maps.Keys(values))})
 		}
 	}
-	l.draft.variables = values
 	l.scope.Variables["var"] = cty.ObjectVal(values)
 	l.decodeLocals(file.children("locals"))
+	for _, b := range variables {
+		for _, rule := range b.children("validation") {
+			holds, message := true, "it does not meet this condition."
+			rule.require("condition")
+			rule.text("error_message", &message)
+			if rule.flag("condition", &holds); !holds {
+				rule.errorf("condition", "invalid value for variable %q: %.500s", b.name(), message)
+			}
+		}
+	}
 }
 
 func (l *loader) decodeVariable(b *block, given map[string]string) cty.Value {
@@ -81,6 +94,8 @@ func (l *loader) parseVariable(text string, wanted, ofDefault cty.Type) (cty.Val
 	}
 	value, isLiteral := l.literal(text)
 	switch {
+	case l.budget.spent():
+		return cty.NilVal, errRunaway
 	case wanted != cty.DynamicPseudoType:
 		if converted, err := convert.Convert(value, wanted); err == nil && (isLiteral || wanted == cty.Bool) {
 			return converted, nil
