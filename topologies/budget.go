@@ -9,11 +9,11 @@ import (
 	"github.com/zclconf/go-cty/cty/convert"
 )
 
-// Work is counted in steps of about the cost of visiting one element of a list.
+// Work is counted in steps of about 50 ns.
 const (
 	stepsPerFile     = 4_000_000
-	stepsPerInstance = 200 // more for each evaluation that uses count.index
-	stepsPerValue    = 4   // each argument, operand and round of a loop
+	stepsPerInstance = 500 // more for each evaluation that uses count.index
+	stepsPerValue    = 8   // each argument, operand and round of a loop
 	bytesPerStep     = 8
 	pairsPerStep     = 32   // where cty compares each element with every other
 	maxExponentBits  = 2048 // of any number
@@ -54,7 +54,7 @@ func (b *budget) chargeFor(value cty.Value) {
 			if key.Type() == cty.String {
 				b.chargeFor(key)
 			}
-			b.charge(1)
+			b.charge(3)
 			b.chargeFor(element)
 		}
 	}

@@ -51,6 +51,7 @@ func (l *loader) components(b *block, owner, component string) []plan.Target {
 		consider(device, plan.None, l.plan.Devices[device].Components())
 	}
 	for _, segment := range segments {
+		// A segment whose protocol is misspelt has no layer.
 		if layer := l.plan.Segments[segment].Layer(); layer != nil {
 			consider(plan.None, segment, layer.Slots())
 		}

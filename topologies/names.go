@@ -83,7 +83,10 @@ func (n *nameIndex) withPrefix(prefix string) []int {
 // hint suggests a name, or for a glob or the label of a counted block, a glob.
 func (n *nameIndex) hint(pattern string) lazyText {
 	return func() string {
-		if _, counted := n.byName[pattern+"-0"]; !counted && !isGlob(pattern) {
+		if _, counted := n.byName[pattern+"-0"]; counted {
+			return hint{pattern + "-*", []string{pattern + "-*"}}.String()
+		}
+		if !isGlob(pattern) {
 			return hint{pattern, n.names}.String()
 		}
 		var globs []string

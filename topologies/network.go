@@ -1,6 +1,7 @@
 package topologies
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -63,8 +64,8 @@ func (l *loader) repetitions(blocks []*block, noun string, most int) (all []repe
 // fitSegments refuses, before they are made, devices that all name the same segment and are too many for it.
 func (l *loader) fitSegments(devices []repetition) bool {
 	for _, r := range devices {
-		segment := r.syntax.Body.Attributes["segment"]
-		if r.count > maxStations && segment != nil && !slices.ContainsFunc(segment.Expr.Variables(), isCountIndex) {
+		segment := cmp.Or(r.syntax.Body.Attributes["segment"], r.syntax.Body.Attributes["upstream"])
+		if r.count > maxStations && (segment == nil || !slices.ContainsFunc(segment.Expr.Variables(), isCountIndex)) {
 			r.errorf("count", "this puts %d stations on one segment, and the limit is %d. Spread them over several with count.index.", r.count, maxStations)
 			return false
 		}

@@ -1,7 +1,9 @@
 package topologies
 
 import (
+	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 )
 
@@ -38,6 +40,22 @@ func BenchmarkLoadMillionNodes(b *testing.B) {
 	for b.Loop() {
 		if _, err := Load("../tests/testdata/scenarios/city.hcl", Options{Vars: map[string]string{"districts": "200"}}); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestManualsTopologiesLoad(t *testing.T) {
+	manual, err := os.ReadFile("../docs/topology.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	samples := regexp.MustCompile("(?s)```hcl(.*?)```").FindAllSubmatch(manual, -1)
+	if len(samples) == 0 {
+		t.Fatal("the manual has no samples")
+	}
+	for _, sample := range samples {
+		if found := diagnose(string(sample[1]), nil); len(found) > 0 {
+			t.Error(found)
 		}
 	}
 }

@@ -15,7 +15,7 @@ func (l *loader) decodeTraffic(b *block) {
 	if !b.checkKind(string(plan.Request), string(plan.Send), string(plan.Multicast), string(plan.Status), string(plan.Alarm)) {
 		return
 	}
-	t := plan.Traffic{Name: b.name(), Kind: plan.TrafficKind(b.kind()), Size: 16, Priority: link.Normal, Timeout: 5 * time.Minute}
+	t := plan.Traffic{Name: b.name(), Kind: plan.TrafficKind(b.kind()), Size: 16, Priority: link.Normal}
 	if t.Kind == plan.Alarm {
 		t.Priority = link.Emergency
 		t.From = l.subjects(b, "from")
@@ -71,6 +71,7 @@ func (b *block) payloadSize(name string, into *int) {
 }
 
 func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
+	t.Timeout = l.defaultTimeout(t.Size + t.ResponseSize)
 	b.duration("timeout", &t.Timeout, time.Millisecond, maxDuration)
 	hasStop := b.duration("stop", &t.Stop, time.Nanosecond, maxDuration)
 	if b.duration("start", &t.Start, 0, maxDuration); !b.has("start") {
@@ -95,7 +96,7 @@ func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
 // defaultStart leaves time to log in, but at most half of the time that there is.
 func (l *loader) defaultStart(stop time.Duration) time.Duration {
 	start := 2 * time.Minute
-	if slices.ContainsFunc(l.plan.Segments, func(s plan.Segment) bool { return s.PLCNB != nil || s.TRLE != nil }) {
+	if l.hasSlowSegment() {
 		start = time.Hour
 	}
 	for _, end := range []time.Duration{l.plan.Duration, stop} {
@@ -104,6 +105,19 @@ func (l *loader) defaultStart(stop time.Duration) time.Duration {
 		}
 	}
 	return start
+}
+
+func (l *loader) defaultTimeout(bytes int) time.Duration {
+	const bytesPerMinute = 4096
+	transfer := time.Duration(bytes/bytesPerMinute) * time.Minute
+	if l.hasSlowSegment() {
+		return 30*time.Minute + transfer
+	}
+	return 5*time.Minute + transfer
+}
+
+func (l *loader) hasSlowSegment() bool {
+	return slices.ContainsFunc(l.plan.Segments, func(s plan.Segment) bool { return s.PLCNB != nil || s.TRLE != nil })
 }
 
 func (l *loader) warnIfLate(b *block, attribute string, begins time.Duration) {

@@ -103,7 +103,7 @@ func gridStarter(c *cli.Context, path string) (string, error) {
 	for _, warning := range topology.Warnings {
 		fmt.Fprintf(c.App.ErrWriter, "Warning: %s\n", warning.Message)
 	}
-	fmt.Fprintf(c.App.ErrWriter, "%s has %s.\n", c.String("grid"), output.Size(countDevices(topology.Plan)))
+	fmt.Fprintf(c.App.ErrWriter, "%s has %s.\n", c.String("grid"), output.Size(topology.Plan.Counts()))
 	return source, nil
 }
 

@@ -6,7 +6,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/remplictl/rempli/internal/output"
-	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 )
 
@@ -32,7 +31,7 @@ func validate(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	counts := countDevices(topology.Plan)
+	counts := topology.Plan.Counts()
 	if c.Bool("json") {
 		return printJSON(c, struct {
 			result.Counts
@@ -45,14 +44,4 @@ func validate(c *cli.Context) error {
 	}
 	_, err = fmt.Fprintf(c.App.Writer, "%s %s: %s.\n", topology.Plan.Name, verdict, output.Size(counts))
 	return err
-}
-
-func countDevices(p *plan.Plan) result.Counts {
-	of := map[plan.DeviceKind]int{}
-	for i := range p.Devices {
-		of[p.Devices[i].Kind]++
-	}
-	return result.Counts{
-		Segments: len(p.Segments), AccessPoints: of[plan.AccessPoint], Bridges: of[plan.Bridge], Nodes: of[plan.Node], Repeaters: of[plan.Repeater],
-	}
 }

@@ -117,7 +117,13 @@ func worstFirst(names []string, badness func(name string) int64) []string {
 
 func (s *summary) traffic() {
 	all := s.result.Traffic
-	names := worstFirst(sortedNames(all), func(name string) int64 { return all[name].Offered - all[name].Delivered })
+	var names []string
+	for i := range s.plan.Traffic {
+		if name := s.plan.Traffic[i].Name; all[name] != nil {
+			names = append(names, name)
+		}
+	}
+	names = worstFirst(names, func(name string) int64 { return all[name].Offered - all[name].Delivered })
 	s.table("Traffic|Kind|Offered|Delivered||Failed|Pending|p50|p99|Max", 2, names, "traffic.csv", func(name string) []string {
 		t := all[name]
 		row := []string{name, t.Kind, Count(t.Offered), Count(t.Delivered), percent(t.Delivered, t.Offered), Count(t.Failed), Count(t.Pending)}
@@ -129,8 +135,16 @@ func (s *summary) traffic() {
 }
 
 var meanings = map[string]string{
-	"no_route": "the target, or a bridge on the way, was not logged in",
-	"timeout":  "no answer came within the traffic's timeout",
+	"no_route":    "the target, or a bridge on the way, was not logged in",
+	"timeout":     "no answer came within the traffic's timeout",
+	"too_large":   "the data exceeds the largest PDU",
+	"queue_full":  "too many operations were under way at once",
+	"refused":     "the device does not offer that service",
+	"link_lost":   "a station on the route was logged out meanwhile",
+	"restarted":   "a component on the route restarted meanwhile",
+	"garbled":     "the fragments did not add up",
+	"lost":        "the data had not arrived within the traffic's timeout",
+	"source_down": "no device that could issue it was running",
 }
 
 func (s *summary) failures() {

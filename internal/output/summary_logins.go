@@ -21,7 +21,7 @@ func (s *summary) absentees() {
 			cause := cmp.Or(d.Note, "logged out and not back yet; see timeline.csv")
 			lost[cause] = append(lost[cause], planned.Name)
 		default:
-			cause := cmp.Or(paths.obstacle(i), d.Note, "within reach, but no login had succeeded when the run ended")
+			cause := cmp.Or(paths.obstacle(i), d.Note, "no master heard it")
 			never[cause] = append(never[cause], planned.Name)
 		}
 	}
