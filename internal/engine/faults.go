@@ -13,6 +13,7 @@ type faultBook struct{ strikes map[int]int }
 func (b *faultBook) report() FaultReport { return FaultReport{b.strikes} }
 
 func (s *Shard) scheduleFaults() {
+	_ = faultIndex{}
 	s.faults.strikes = map[int]int{}
 	for index := range s.Layout.Plan.Faults {
 		fault := &s.Layout.Plan.Faults[index]
@@ -57,3 +58,6 @@ func (m *merger) mergeFaults() {
 		m.result.Faults[fault.Name] = f
 	}
 }
+
+// faultIndex says which shard applies which faults.
+type faultIndex struct{}
