@@ -16,6 +16,7 @@ import (
 // listener is such a bridge.
 type listener struct {
 	*neighbour
+	next    uint32
 	limit   uint32
 	heardAt kernel.Time
 }
@@ -66,8 +67,10 @@ func (q *qm) bridgeReported(out *outbound, bridge *neighbour, f *wire.Frame) {
 		if l.neighbour != bridge {
 			return false
 		}
-		l.limit, l.heardAt = max(l.limit, f.Next+f.Credit), q.QM.Now()
-		return f.Kind != wire.Progress
+		// A bridge that stays at a fragment sent long ago has missed it for good.
+		missed := out.probes > 0 && l.heardAt > 0 && f.Next == l.next && f.Next < out.sender.Cut()
+		l.next, l.limit, l.heardAt = f.Next, max(l.limit, f.Next+f.Credit), q.QM.Now()
+		return missed || f.Kind != wire.Progress
 	})
 	q.allowFlood(out)
 	q.advance(out)
@@ -84,4 +87,15 @@ func (q *qm) dropSilentBridges(out *outbound) {
 		return !l.loggedIn || l.limit <= out.sender.Cut() && silence > patience
 	})
 	q.allowFlood(out)
+}
+
+// missedAFragment reports whether a stalled multicast will never be whole. A gap
+// shows that soon. A missing end shows only by silence, which matters to a
+// bridge, whose onward queue holds a slot.
+func (in *inbound) missedAFragment() bool {
+	const nudgesWithGap, nudgesInSilence = 2, 12
+	if in.receiver.Beyond() != 0 {
+		return in.nudges >= nudgesWithGap
+	}
+	return in.nudges >= nudgesInSilence && in.onward != nil && !in.onward.congested()
 }

@@ -272,8 +272,8 @@ func (q *qm) awaitMore(in *inbound) {
 func (q *qm) nudge(in *inbound) {
 	switch {
 	case in.closed:
-	case in.box.flood && q.QM.Now() >= in.deadline:
-		q.abandon(in, Timeout)
+	case in.box.flood && (q.QM.Now() >= in.deadline || in.missedAFragment()):
+		q.refuse(in, Timeout)
 	default:
 		in.nudges++
 		q.reportProgress(in)
