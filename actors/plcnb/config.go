@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
 )
 
-// Config holds the settings of one PLC-NB segment. It is a [link.Layer].
+// Config holds the settings of one PLC-NB segment. It is a link.Layer.
 type Config struct {
 	Interrogation bool // otherwise the contention MAC
 	K             int  // a new dialog draws its back-off from 2^18 / 2^K slots
@@ -40,7 +39,7 @@ func DefaultConfig() Config {
 	}
 }
 
-// SettingError is a setting that is out of range or at odds with another.
+// SettingError is a setting that is at odds with another.
 type SettingError struct {
 	Setting string // as the manual names it
 	Problem string
@@ -52,28 +51,9 @@ func wrong(setting, format string, args ...any) *SettingError {
 	return &SettingError{setting, fmt.Sprintf(format, args...)}
 }
 
-// Check returns the first setting that a segment cannot run with, or nil.
+// Check returns the first setting that is at odds with another, or nil.
+// Each must be within its own range, which the manual gives.
 func (c *Config) Check() *SettingError {
-	for _, s := range []struct {
-		name               string
-		value, least, most int
-	}{
-		{"k", c.K, 0, 17},
-		{"bit_rate", c.BitsPerSecond, 100, 1_000_000},
-		{"payload_bytes", c.PayloadBytes, link.MinPayloadBytes, 1024},
-		{"slot_bits", c.SlotBits, 1, 256},
-		{"sifs", c.SIFSSlots, 1, 4096},
-		{"rifs", c.RIFSSlots, 1, 4096},
-		{"cwr", c.CWrSlots, 1, 4096},
-		{"cifs", c.CIFSSlots, 1, 8192},
-		{"max_retries", c.MaxRetries, 0, 15},
-		{"header_correction", c.HeaderCorrectionBits, 0, 8 * frame.HeaderBytes},
-		{"body_correction", c.BodyCorrectionBits, 0, 1024},
-	} {
-		if s.value < s.least || s.value > s.most {
-			return wrong(s.name, "is %d; give %d to %d", s.value, s.least, s.most)
-		}
-	}
 	t := newTiming(c)
 	switch {
 	case c.RIFSSlots <= c.SIFSSlots:
@@ -81,9 +61,7 @@ func (c *Config) Check() *SettingError {
 	case c.RIFSSlots+c.CWrSlots > c.CIFSSlots:
 		return wrong("cifs", "is %d slots, but RIFS + CWr <= CIFS must hold; give at least %d, or lower rifs (%d) or cwr (%d)",
 			c.CIFSSlots, c.RIFSSlots+c.CWrSlots, c.RIFSSlots, c.CWrSlots)
-	case !(c.BitErrorRate >= 0 && c.BitErrorRate <= 0.5):
-		return wrong("bit_error_rate", "is %v; give 0 to 0.5", c.BitErrorRate)
-	case c.Propagation < 0 || c.Propagation > t.Slot/4:
+	case c.Propagation > t.Slot/4:
 		return wrong("propagation", "is %v, and must be within a quarter of the slot of %v for carrier sense to work; lower it or raise slot_bits", c.Propagation, t.Slot)
 	}
 	return c.checkPeriods(t)
@@ -91,17 +69,20 @@ func (c *Config) Check() *SettingError {
 
 func (c *Config) checkPeriods(t *timing) *SettingError {
 	least := (t.cifs + t.hop(frame.Broadcast.Bytes(frame.MaxHops, c.PayloadBytes))).Truncate(time.Millisecond) + time.Millisecond
-	if c.KeepAlive < max(least, time.Second) || c.KeepAlive > time.Hour {
-		return wrong("keep_alive", "is %v; give %v to 1h", c.KeepAlive, max(least, time.Second))
+	if c.KeepAlive < least {
+		return wrong("keep_alive", "is %v; give at least %v, which the longest frame takes", c.KeepAlive, least)
 	}
 	if !c.Interrogation {
 		return nil
 	}
-	most := min(time.Hour, frame.MaxSlots/2*t.Slot).Truncate(time.Second)
+	most := (frame.MaxSlots / 2 * t.Slot).Truncate(time.Second)
 	for i, period := range []time.Duration{c.InterrogationPeriod, c.ContentionPeriod} {
-		if period < least || period > most {
-			return wrong([]string{"interrogation_period", "contention_period"}[i],
-				"is %v; give %v, which holds the longest frame, to %v", period, least, most)
+		setting := []string{"interrogation_period", "contention_period"}[i]
+		if period < least {
+			return wrong(setting, "is %v; give at least %v, which the longest frame takes", period, least)
+		}
+		if period > most {
+			return wrong(setting, "is %v, which is more slots than a frame can state; give at most %v, or raise slot_bits", period, most)
 		}
 	}
 	return nil
