@@ -40,8 +40,6 @@ func (c *centre) Receive(ctx actor.Context) {
 		c.reload()
 	case *link.Send:
 		c.accept(message)
-	case *link.Expect:
-		c.expect(message)
 	case *keepAliveDue:
 		c.keepAlive()
 	case *periodBegins:

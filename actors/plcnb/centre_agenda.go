@@ -5,6 +5,7 @@ import (
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
 )
 
 // agenda is the dialogs that the centre has to hold.
@@ -40,21 +41,6 @@ func (c *centre) fetch(m *member, priority link.Priority) {
 	if !m.fetching[priority] {
 		m.fetching[priority] = true
 		c.jobs[priority] = append(c.jobs[priority], &job{member: m})
-	}
-}
-
-// expect has a meter asked for its answer, at growing gaps, before it wins the line by itself.
-func (c *centre) expect(message *link.Expect) {
-	c.port.Handle(message)
-	m := c.bySerial[message.Peer]
-	switch {
-	case m == nil || !m.loggedIn:
-	case !message.Awaited:
-		m.askAt = 0
-	case m.askAt == 0:
-		m.askGap = c.dialog(len(m.route), c.config.PayloadBytes)
-		m.askAt = c.now() + m.askGap
-		c.wake()
 	}
 }
 
@@ -149,13 +135,29 @@ func (c *centre) dueMembers() (first *member, next kernel.Time) {
 	return first, next
 }
 
+// ask polls a meter for what the transport layer awaits from it.
 func (c *centre) ask(m *member) {
-	priority, awaited := c.port.Expected(m.peer.Serial)
-	if !awaited {
-		m.askAt = 0
-		return
+	m.askAt = 0
+	if priority, awaited := c.port.Expected(m.peer.Serial); awaited {
+		c.fetch(m, priority)
 	}
-	c.fetch(m, priority)
-	m.askGap = min(2*m.askGap, c.pollEvery)
-	m.askAt = c.now() + m.askGap
+}
+
+// planAsking follows a dialog. A meter that was sent something and had nothing to
+// answer yet is asked again, at growing gaps, in case that is quicker than contention.
+func (c *centre) planAsking(d *dialog, answer *frame.Frame) {
+	m := d.member
+	switch {
+	case d.poll.Management:
+		return
+	case answer.Has(frame.HasPayload):
+		m.askGap = 0
+	case d.poll.Kind == frame.Data:
+		m.askGap = c.dialog(len(m.route), c.config.PayloadBytes)
+	default:
+		m.askGap = min(2*m.askGap, c.pollEvery)
+	}
+	if m.askAt = 0; m.askGap > 0 {
+		m.askAt = c.now() + m.askGap
+	}
 }

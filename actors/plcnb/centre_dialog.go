@@ -45,8 +45,10 @@ func (c *centre) turn() {
 	c.refresh()
 	due, next := c.dueMembers()
 	j, priority := c.firstJob()
+	// Checks give way to work, until they are overdue; then the two take turns.
+	grace := min(c.pollEvery/4, max(c.syncEvery, c.beat))
 	switch {
-	case due != nil && due.checkAt <= now && (j == nil || !c.wasUpkeep && priority > link.Critical):
+	case due != nil && due.checkAt <= now && (j == nil || due.checkAt+grace <= now && !c.wasUpkeep && priority > link.Critical):
 		if c.fits(due, 0) {
 			c.check(due)
 		}
@@ -139,13 +141,8 @@ func (c *centre) answered(m *member, answer *frame.Frame) {
 	case answer.Kind == frame.Contention || !c.config.Interrogation:
 		m.checkAt = now + m.promised
 	}
-	if m.askAt != 0 {
-		if answer.Has(frame.HasPayload) {
-			m.askGap = c.dialog(len(m.route), c.config.PayloadBytes)
-		}
-		m.askAt = now + m.askGap
-	}
 	if d := c.current; d != nil && d.member == m {
+		c.planAsking(d, answer)
 		c.endDialog(true)
 	}
 }

@@ -21,13 +21,15 @@ type meter struct {
 	sessions   uint8        // begun by this incarnation
 	place      *association // nil while it is outside the tree
 	uplink     uplink
+	pace       pace
 
-	joinTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
+	joinTimer, surveyTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
 }
 
 // A meter's timers.
 type (
 	joinDue      struct{}
+	surveyDue    struct{}
 	keepAliveDue struct{}
 	watchDue     struct{}
 	answerDue    struct{}
@@ -53,6 +55,8 @@ func (m *meter) Receive(ctx actor.Context) {
 		m.setStatus(message)
 	case *joinDue:
 		m.joinTimeUp()
+	case *surveyDue:
+		m.survey()
 	case *keepAliveDue:
 		m.keepAlive()
 	case *watchDue:
@@ -95,8 +99,7 @@ func (m *meter) hear(heard *bus.Heard) {
 // repeat passes a frame on along its route. A meter that cannot do so stays silent.
 func (m *meter) repeat(f *frame.Frame, end kernel.Time) {
 	lane := bus.Polled
-	switch f.Kind {
-	case frame.Join, frame.Accept, frame.Reject, frame.Report:
+	if f.Kind.Unasked() || f.Kind == frame.Reject {
 		lane = bus.Repeated
 	}
 	at := slices.Index(f.Route, m.socket.Serial)

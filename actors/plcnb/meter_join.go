@@ -18,9 +18,8 @@ const (
 type joinStage uint8
 
 const (
-	idle       joinStage = iota
-	holdingOff           // for a set time
-	surveying            // until the line has room
+	idle joinStage = iota
+	holdingOff
 	contending
 	awaitingAccept
 )
@@ -31,6 +30,7 @@ type joining struct {
 	through uint32
 	pace    pace
 	tried   bool // in this session
+	failed  bool // last time
 }
 
 // session differs from the meter's earlier ones, across restarts too.
@@ -88,7 +88,7 @@ func (m *meter) choice() *neighbour {
 
 func (m *meter) considerJoining() {
 	switch {
-	case m.joining.stage != idle || m.choice() == nil:
+	case m.joining.stage != idle || m.pace.waiting || m.choice() == nil:
 	case m.place == nil:
 		m.join()
 	default:
@@ -112,7 +112,7 @@ func (m *meter) join() {
 		j.tried, m.uplink.statusChanged = true, false
 	}
 	j.stage, j.through = contending, n.serial
-	o := &outgoing{own: true, Frame: frame.Frame{
+	o := &outgoing{own: true, again: j.failed, Frame: frame.Frame{
 		Kind: frame.Join, Up: true, Management: true, To: n.serial,
 		Route: append(slices.Clip(n.route), m.socket.Serial), Session: m.session(), Status: uint32(m.port.Status()),
 	}}
@@ -131,7 +131,7 @@ func (m *meter) joinSent(o *outgoing, crossed bool) {
 		// Every hop may have a queue, and an interrogation period may come between.
 		wait := 16*m.dialog(len(o.Route), 0) + m.periods.interrogation
 		m.joinTimer.Set(m.socket.Cell, m.now()+wait, &joinDue{})
-	case o.collisions > 0:
+	case o.crowded:
 		m.joinFailed(m.random().Uint32N(4) / 3) // the crowd is a likelier cause than the neighbour
 	default:
 		m.joinFailed(hopCost / 2)
@@ -144,8 +144,6 @@ func (m *meter) joinTimeUp() {
 		m.joinFailed(1)
 	case holdingOff:
 		m.join()
-	case surveying:
-		m.survey()
 	}
 }
 
@@ -153,8 +151,9 @@ func (m *meter) joinFailed(strikes uint32) {
 	j := &m.joining
 	m.socket.Observer.Count("joins_failed", 1)
 	m.neighbours.strike(j.through, strikes, m.now())
+	j.stage, j.failed = idle, true
 	if m.place != nil {
-		m.holdOff(m.place.pollEvery)
+		m.considerJoining()
 	} else {
 		m.beginSurveys()
 	}
@@ -172,6 +171,7 @@ func (m *meter) accepted(f *frame.Frame) {
 	m.joinTimer.Stop()
 	m.withdraw(bus.New, isJoin)
 	if m.place == nil {
+		m.pace = pace{}
 		m.enter(f, cost)
 		return
 	}

@@ -155,6 +155,9 @@ func (m *meter) judgeParent(o *outgoing, crossed bool) {
 		p.giveUps, p.parentHeard = 0, m.now()
 		return
 	}
+	if o.crowded {
+		return
+	}
 	p.giveUps++
 	if p.giveUps >= giveUpsIfHeard || p.giveUps >= giveUpsIfSilent && m.now()-p.parentHeard > 2*m.beat {
 		m.loseParent()

@@ -18,6 +18,8 @@ type uplink struct {
 	waiting       []waitingSend // by priority, then age
 	reporting     *outgoing     // the meter's own dialog, for the first of waiting or for none
 	statusChanged bool
+	testing       bool // whether the parent is still there
+	crowdedOut    bool // its last report was
 	answerKind    frame.Kind
 	answerUpkeep  bool
 	pollAwaited   kernel.Time // until when it leaves the initiative to the centre
@@ -73,6 +75,7 @@ func (m *meter) polled(f *frame.Frame) {
 		m.port.Deliver(m.place.centre, f.Payload, false)
 	}
 	u := &m.uplink
+	u.testing = false
 	u.answerKind, u.answerUpkeep = frame.Answer, f.Management
 	if f.Kind == frame.Contention {
 		u.answerKind = frame.Contention
@@ -113,8 +116,8 @@ func (m *meter) awaitPoll() {
 func (m *meter) report() {
 	u := &m.uplink
 	switch {
-	case m.place == nil || u.reporting != nil || len(u.waiting) == 0 && !u.statusChanged:
-	case m.now() < u.pollAwaited:
+	case m.place == nil || m.pace.waiting || u.reporting != nil || len(u.waiting) == 0 && !u.statusChanged && !u.testing:
+	case m.now() < u.pollAwaited && !u.testing:
 		m.reportTimer.Set(m.socket.Cell, u.pollAwaited, &reportDue{})
 	default:
 		m.beginReport()
@@ -123,16 +126,15 @@ func (m *meter) report() {
 
 // testParent sends the parent something to acknowledge.
 func (m *meter) testParent() {
-	if m.uplink.reporting == nil {
-		m.beginReport()
-	}
+	m.uplink.testing = true
+	m.report()
 }
 
 // The status travels only in answers, which cannot overtake each other, so a report asks for a poll.
 func (m *meter) beginReport() {
 	u := &m.uplink
 	u.reporting = m.upFrame(frame.Report)
-	u.reporting.Management = true
+	u.reporting.Management, u.reporting.again = true, u.crowdedOut
 	if len(u.waiting) > 0 {
 		u.reporting.carry(u.waiting[0].Send)
 	}
@@ -150,7 +152,12 @@ func (m *meter) cancelReport() {
 func (m *meter) uplinkSettled(o *outgoing, crossed bool) {
 	u := &m.uplink
 	if o == u.reporting {
-		u.reporting = nil
+		u.reporting, u.crowdedOut = nil, !crossed && o.crowded
+		if u.crowdedOut {
+			m.beginSurveys()
+			return
+		}
+		u.testing, m.pace = false, pace{odds: m.pace.odds}
 		u.waiting = slices.DeleteFunc(u.waiting, func(w waitingSend) bool { return w.Send == o.send })
 	}
 	if o.send != nil {

@@ -48,11 +48,12 @@ type hopID struct {
 // outgoing is a frame on its way over one hop.
 type outgoing struct {
 	frame.Frame
-	own        bool       // it begins here
-	send       *link.Send // what it carries for the transport layer, if it is its own
-	token      uint32
-	retries    int
-	collisions int64
+	own     bool       // it begins here
+	send    *link.Send // what it carries for the transport layer, if it is its own
+	again   bool       // it takes the place of one that failed
+	token   uint32
+	retries int
+	crowded bool // the line was, during its last attempt
 }
 
 func (s *station) start(capacity link.Capacity) {
@@ -182,30 +183,34 @@ func (s *station) settle(outcome *bus.Outcome) (finished *outgoing, crossed bool
 		return nil, false
 	}
 	o := s.lanes[lane][0]
-	o.collisions += outcome.Collisions
+	o.crowded = crowded(outcome.Load)
 	s.readings.collisions += outcome.Collisions
 	if outcome.Result == bus.TooLate {
 		s.handOver(lane, outcome.SlotsLeft, s.now())
 		return nil, false
 	}
-	if o.retries > 0 {
+	if o.retries > 0 || o.again {
 		s.socket.Observer.Counters().Retries++
 		s.socket.Observer.Count("retransmitted_bits", bus.Bits(o.bytes()))
 	}
-	limit := s.config.MaxRetries
-	if o.Kind == frame.Join && o.own {
-		limit = min(limit, joinRetries)
-		if o.collisions > 0 {
-			limit = 0
-		}
-	}
-	if outcome.Result == bus.Unanswered && o.retries < limit {
+	if outcome.Result == bus.Unanswered && o.retries < s.retryLimit(lane, o) {
 		o.retries++
 	} else {
 		finished, s.lanes[lane] = o, slices.Delete(s.lanes[lane], 0, 1)
 	}
 	s.contend(lane)
 	return finished, outcome.Result == bus.Done
+}
+
+func (s *station) retryLimit(lane bus.Lane, o *outgoing) int {
+	switch {
+	case lane == bus.New && o.crowded:
+		return 0 // the meter paces itself instead
+	case lane == bus.New && o.Kind == frame.Join:
+		return min(s.config.MaxRetries, joinRetries)
+	default:
+		return s.config.MaxRetries
+	}
 }
 
 // sendKeepAlive replaces any KeepAlive that is still waiting.

@@ -95,8 +95,8 @@ func (l *line) obey(data []byte) {
 	case opWithdraw:
 		l.release(m.lanes[p.number()])
 	case opSurvey:
-		l.notify(station, pack(opLoad, 0, int64(m.crowded)))
-		m.crowded = 0
+		l.notify(station, pack(opLoad, 0, int64(l.now-m.surveyed.at), int64(m.crowded-m.surveyed.crowded)))
+		m.surveyed = m.tally(l.now)
 	case opAcknowledge:
 		if ack := (&transmission{data: p}); m.sendingUntil <= l.now && l.powered(station) && ack.frame.Decode(p) {
 			l.transmit(station, ack)

@@ -11,13 +11,12 @@ import (
 type contender struct {
 	Request
 	transmission
-	station    int
-	lane       Lane
-	since      kernel.Time
-	collisions int64       // the modem's count at that time
-	countFrom  kernel.Time // when the remaining Slots start to run
-	due        kernel.Time // when to send, to hand back, or to stop waiting for the acknowledgement
-	sent       bool
+	station   int
+	lane      Lane
+	admitted  tally
+	countFrom kernel.Time // when the remaining Slots start to run
+	due       kernel.Time // when to send, to hand back, or to stop waiting for the acknowledgement
+	sent      bool
 }
 
 // resume plans the count for a line that is idle from quietAt.
@@ -54,7 +53,7 @@ func (l *line) admit(c *contender) {
 	if !c.frame.Decode(c.data) {
 		panic("a station handed its modem a malformed frame")
 	}
-	c.since, c.collisions = l.now, m.collisions
+	c.admitted = m.tally(l.now)
 	c.resume(max(m.quietAt, l.now), l.physics.Slot)
 	m.lanes[c.lane], l.contenders = c, append(l.contenders, c)
 }
@@ -69,8 +68,9 @@ func (l *line) release(c *contender) {
 
 func (l *line) finish(c *contender, result Result) {
 	l.release(c)
-	heard := l.modems[c.station].collisions - c.collisions
-	l.notify(c.station, pack(opOutcome, 0, int64(c.lane), int64(c.Token), int64(result), c.Slots, heard))
+	m, then := &l.modems[c.station], c.admitted
+	l.notify(c.station, pack(opOutcome, 0, int64(c.lane), int64(c.Token), int64(result), c.Slots,
+		m.collisions-then.collisions, int64(l.now-then.at), int64(m.crowded-then.crowded)))
 }
 
 // firstDue is the contender whose time comes first, or nil.
@@ -115,7 +115,7 @@ func (l *line) launch(c *contender) {
 		c.due += l.physics.AckTime()
 	}
 	if c.lane == New {
-		l.observer.Sample("access_delay_s", (l.now - c.since).Seconds())
+		l.observer.Sample("access_delay_s", (l.now - c.admitted.at).Seconds())
 	}
 	l.transmit(c.station, &c.transmission)
 }

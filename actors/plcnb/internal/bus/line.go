@@ -27,10 +27,19 @@ type modemState struct {
 	lanes        [Lanes]*contender
 	sendingUntil kernel.Time
 	collisions   int64
-	crowded      kernel.Time // since the last survey
+	crowded      kernel.Time
+	surveyed     tally
 	filter       Filter
 	nextSync     kernel.Time
 }
+
+// tally is a modem's counts at one time.
+type tally struct {
+	at, crowded kernel.Time
+	collisions  int64
+}
+
+func (m *modemState) tally(now kernel.Time) tally { return tally{now, m.crowded, m.collisions} }
 
 type transmission struct {
 	data   []byte
@@ -87,13 +96,13 @@ func (l *line) transmit(sender int, t *transmission) {
 	own.holdBack(l.now, quietAt, l.physics.Slot)
 
 	sensedAt, channel := l.now+l.physics.senseDelay(), l.segment.Channel
-	associating := t.frame.Kind == frame.Join || t.frame.Kind == frame.Accept
+	unasked := t.frame.Kind.Unasked()
 	for station := range channel.Reach(sender) {
 		if channel.PER(sender, station) == 1 {
 			continue
 		}
 		m := &l.modems[station]
-		if associating || m.carrierUntil > l.now {
+		if unasked || m.carrierUntil > l.now {
 			m.crowded += airTime
 		}
 		if m.carrierUntil <= l.now {

@@ -65,16 +65,21 @@ type (
 
 	// Outcome ends a request.
 	Outcome struct {
-		Lane       Lane
-		Token      uint32
-		Result     Result
-		SlotsLeft  int64 // of a request that was too late
-		Collisions int64 // heard while the modem held the frame
+		Lane      Lane
+		Token     uint32
+		Result    Result
+		SlotsLeft int64 // of a request that was too late
+		// While the modem held the frame:
+		Collisions int64
+		Load
 	}
 
-	// Load answers Survey with the air time of the frames that the modem has heard
-	// since the last one, counting only those that collided or served an association.
-	Load struct{ Crowded kernel.Time }
+	// Load is what a modem has heard over some time. It also answers Survey.
+	Load struct {
+		Over kernel.Time
+		// Crowded is the air time of frames that collided or served a meter's own dialog.
+		Crowded kernel.Time
+	}
 
 	// Blank says that the modem has lost its frames and its filter.
 	Blank struct{}
@@ -130,9 +135,9 @@ func NewModem(segment *medium.Segment, physics *Physics, station int, cell *kern
 			heard.Data = p
 			cell.Send(heard)
 		case opOutcome:
-			cell.Send(&Outcome{Lane(p.number()), uint32(p.number()), Result(p.number()), p.number(), p.number()})
+			cell.Send(&Outcome{Lane(p.number()), uint32(p.number()), Result(p.number()), p.number(), p.number(), Load{p.time(), p.time()}})
 		case opLoad:
-			cell.Send(&Load{p.time()})
+			cell.Send(&Load{p.time(), p.time()})
 		case opBlank:
 			cell.Send(&Blank{})
 		}
@@ -165,7 +170,7 @@ func (m *Modem) Contend(lane Lane, r Request, f *frame.Frame) {
 // Withdraw empties a lane. Its frame may have gone out already.
 func (m *Modem) Withdraw(lane Lane) { m.post(pack(opWithdraw, 0, m.station, int64(lane))) }
 
-// Survey asks for a [Load].
+// Survey asks for the [Load] since the last survey.
 func (m *Modem) Survey() { m.post(pack(opSurvey, 0, m.station)) }
 
 // Acknowledge answers a frame that has just been heard, without carrier sense.

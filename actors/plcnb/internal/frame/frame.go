@@ -19,6 +19,9 @@ const (
 	kinds
 )
 
+// Unasked reports whether the kind belongs to a dialog that a meter began.
+func (k Kind) Unasked() bool { return k == Join || k == Accept || k == Report }
+
 // Flags are the bits of a body's first byte, above the priority.
 type Flags uint8
 
