@@ -29,6 +29,13 @@ func (c *cycle) advance(now kernel.Time, slaves int) (overdue int) {
 	return overdue
 }
 
+func (c *cycle) overdueName() string {
+	if c.Hard {
+		return "missed_hard_polls"
+	}
+	return "promoted_polls"
+}
+
 // take returns the slave whose turn it is.
 func (c *cycle) take(roster []*peer) *peer {
 	c.owed, c.late = max(c.owed-1, 0), max(c.late-1, 0)

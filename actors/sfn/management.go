@@ -31,8 +31,8 @@ const (
 )
 
 const (
-	// A suspect slave is checked every checkSlots. It is logged out after
-	// fatalMisses attempts in a row have failed, over at least graceSlots, or when its lease ends.
+	// A suspect slave is checked at gaps that grow to checkSlots. It is logged out after
+	// fatalMisses failures in a row over at least graceSlots, or when its lease ends.
 	checkSlots  = 100
 	graceSlots  = 800
 	fatalMisses = 20
@@ -154,7 +154,7 @@ func (m *master) missed(p *peer, attempts int) {
 		p.probes = 1
 		m.logout(p, "it stopped answering")
 	case p.loggedIn:
-		if due := now + checkSlots*c.Slot; p.care.place == 0 || due < p.care.due {
+		if due := now + checkSlots*c.Slot>>max(4-p.probes, 0); p.care.place == 0 || due < p.care.due {
 			m.cares.book(&p.care, due)
 		}
 	case expired:

@@ -158,10 +158,9 @@ func (m *master) dispatch(l *lane, now kernel.Time) bool {
 // release hands the dispatcher what has fallen due, and takes back what has waited too long.
 func (m *master) release(now kernel.Time) {
 	for _, c := range m.dispatcher.cycles {
-		if overdue := int64(c.advance(now, len(m.roster))); overdue > 0 && c.Hard {
-			m.socket.Observer.Count("missed_hard_polls", overdue)
-		} else if overdue > 0 {
-			m.socket.Observer.Count("promoted_polls", overdue)
+		if now >= c.release {
+			// Counting none as well puts the counter in the result.
+			m.socket.Observer.Count(c.overdueName(), int64(c.advance(now, len(m.roster))))
 		}
 	}
 	for p := m.asks.due(now); p != nil; p = m.asks.due(now) {

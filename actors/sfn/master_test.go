@@ -235,3 +235,14 @@ func TestLearnedLevelsFollowTheChannel(t *testing.T) {
 	mendUp()
 	check("the uplink's return", 4)
 }
+
+func TestSlaveWithAFrameToSendGivesUpADeadMasterSooner(t *testing.T) {
+	c := DefaultConfig()
+	rig := formed(t, &c, linktest.Setup{Slaves: 2})
+	master, idle, waiting := rig.Masters[0], rig.Slaves[0], rig.Slaves[1]
+	master.Tree.PowerOff()
+	alarm := waiting.Send(master.Serial, link.Emergency, 8)
+	if rig.Advance(time.Minute); !alarm.Answered || waiting.Knows(master) || !idle.Knows(master) {
+		t.Errorf("answered: %v; still logged in: the waiting slave %v, the idle one %v", alarm.Answered, waiting.Knows(master), idle.Knows(master))
+	}
+}

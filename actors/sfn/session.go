@@ -15,14 +15,25 @@ type session struct {
 	unused   bool  // only login requests have come, so a further one is a retry
 	calls    uint8 // that have gone unanswered
 	upLevel  uint8
+	heardAt  kernel.Time // a request or an invitation
 	shown    shown
 	queue    []queued // by priority, then by age
 
 	exchanges []exchangeMemory // by channel
-	lease     kernel.Timer
+	leaseEnd  kernel.Time
+	watch     kernel.Timer
 }
 
-type leaseEnded session
+type watchEnded session
+
+// deadline is when the slave gives its master up. With frames waiting it does
+// not sit out the lease, so that an alarm can take another way.
+func (s *session) deadline(c *Config) kernel.Time {
+	if len(s.queue) == 0 {
+		return s.leaseEnd
+	}
+	return min(s.leaseEnd, s.heardAt+c.silence())
+}
 
 // queued is a frame that waits for its turn.
 type queued struct {
@@ -61,7 +72,7 @@ func (s *session) begin(boot uint8, channels int) {
 
 func (s *session) end(port *link.Port) {
 	s.loggedIn, s.unused, s.calls = false, false, 0
-	s.lease.Stop()
+	s.watch.Stop()
 	s.expire(port, kernel.Never)
 }
 

@@ -54,10 +54,12 @@ func (s *slave) Receive(ctx actor.Context) {
 		s.speak(m)
 	case *link.Send:
 		if s.port.Accept(m) {
-			s.session(m.Peer).enqueue(m, s.now())
+			at := s.session(m.Peer)
+			at.enqueue(m, s.now())
+			s.watch(at)
 		}
-	case *leaseEnded:
-		s.logout((*session)(m), "its master stopped polling it")
+	case *watchEnded:
+		s.watch((*session)(m))
 	case *actor.Started:
 		s.port = s.socket.Open(s.config.capacity(s.config.Interleave))
 	default:
@@ -121,15 +123,26 @@ func (s *slave) requested(rx *reception) {
 		}
 	}
 	at.upLevel, at.calls = rx.upLevel, 0
-	at.lease.Set(s.socket.Cell, s.now()+s.config.lease(rx.exponent), (*leaseEnded)(at))
+	at.heardAt, at.leaseEnd = s.now(), s.now()+s.config.lease(rx.exponent)
+	s.watch(at)
+}
+
+// watch logs out if the session's deadline has come, and otherwise waits for it.
+func (s *slave) watch(at *session) {
+	if deadline := at.deadline(s.config); deadline <= s.now() {
+		s.logout(at, "its master stopped polling it")
+	} else if at.loggedIn {
+		at.watch.Set(s.socket.Cell, deadline, (*watchEnded)(at))
+	}
 }
 
 func (s *slave) invited(rx *reception) {
 	at := s.session(rx.master)
+	at.heardAt = s.config.start(rx.slot + 1)
 	if at.loggedIn && at.boot != rx.sequence {
 		s.logout(at, "its master restarted")
 	}
-	if at.loggedIn && !at.hasNews(s.port.Status(), s.now(), s.config) {
+	if at.loggedIn && !at.hasNews(s.port.Status(), at.heardAt, s.config) {
 		at.calls = 0
 		return
 	}

@@ -56,8 +56,15 @@ func (c *Config) keepAlive(exponent uint8) kernel.Time {
 }
 
 func (c *Config) lease(exponent uint8) kernel.Time {
-	// However short the keep-alive, other exchanges may hold the channel for a while.
-	return max(3*c.keepAlive(exponent), 256*c.period())
+	// However short the keep-alive, other exchanges may hold the channel for a
+	// while, and a run of bad luck must have time to end.
+	return max(3*c.keepAlive(exponent), 256*c.period(), 2*graceSlots*c.Slot)
+}
+
+// silence is how long a slave that has something to send waits for any sign of
+// its master. Even the busiest master invites more often.
+func (c *Config) silence() kernel.Time {
+	return 10*c.DiscoverEvery + max(desperateSlots*c.Slot, 512*c.period())
 }
 
 // maxWait is how long a frame may wait for its turn before it is given up.
