@@ -177,7 +177,7 @@ func (r repetition) each(decode func(b *block)) {
 	case r.count == 0:
 		decode(&block{r.shape, noInstance})
 	default:
-		for i := range r.count {
+		for i := 0; i < r.count && !r.loader.overfull; i++ {
 			decode(&block{r.shape, i})
 		}
 	}

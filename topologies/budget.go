@@ -11,15 +11,16 @@ import (
 
 // Work is counted in steps of about 50 ns.
 const (
-	stepsPerFile     = 4_000_000
-	stepsPerInstance = 500 // more for each evaluation that uses count.index
-	stepsPerValue    = 8   // each argument, operand and round of a loop
-	bytesPerStep     = 8
-	pairsPerStep     = 32   // where cty compares each element with every other
-	maxExponentBits  = 2048 // of any number
+	stepsPerFile       = 4_000_000
+	stepsPerInstance   = 2000 // more for each evaluation that uses count.index
+	stepsPerValue      = 8    // each argument, operand and round of a loop
+	stepsPerSetElement = 200
+	bytesPerStep       = 8
+	pairsPerStep       = 32   // where cty compares each element with every other
+	maxExponentBits    = 2048 // of any number
 )
 
-var errRunaway = errors.New("this expression goes past the limit on work and size. Use count in place of large loops, and list[i] in place of element(list, i)")
+var errRunaway = errors.New("past the limit on work and size")
 
 // budget bounds the time and memory that expressions can take. HCL has no such
 // limit: three nested loops or thirty doubling locals would never end.
@@ -49,6 +50,9 @@ func (b *budget) chargeFor(value cty.Value) {
 			b.charge(b.steps + 1)
 		}
 	case value.CanIterateElements():
+		if value.Type().IsSetType() { // cty sorts a set for each visit
+			b.charge(float64(value.LengthInt() * stepsPerSetElement))
+		}
 		for it := value.ElementIterator(); it.Next(); {
 			key, element := it.Element()
 			if key.Type() == cty.String {
@@ -70,7 +74,7 @@ func (b *budget) evaluate(expression hclsyntax.Expression, scope *hcl.EvalContex
 		}
 		problem := &hcl.Diagnostic{Severity: hcl.DiagError, Summary: "Invalid expression", Detail: "It has no value.", Subject: expression.Range().Ptr()}
 		if b.spent() {
-			problem.Summary, problem.Detail = "Expression too large", errRunaway.Error()+"."
+			problem.Summary, problem.Detail = "Expression too large", "It goes "+errRunaway.Error()+". Use count in place of large loops, and list[i] in place of element(list, i)."
 		}
 		value, found = cty.DynamicVal, hcl.Diagnostics{problem}
 	}()
@@ -82,10 +86,12 @@ func (b *budget) evaluate(expression hclsyntax.Expression, scope *hcl.EvalContex
 // meter rewrites an expression so that each part that can repeat or grow charges the budget.
 func (b *budget) meter(expression hclsyntax.Expression) {
 	var wraps []func()
+	varying := findVarying(expression)
 	wrap := func(part *hclsyntax.Expression, use usage) {
 		if *part != nil {
 			wraps = append(wraps, func() {
-				*part = &metered{&hclsyntax.ParenthesesExpr{Expression: *part, SrcRange: (*part).Range()}, b, use}
+				inner := &hclsyntax.ParenthesesExpr{Expression: *part, SrcRange: (*part).Range()}
+				*part = &metered{ParenthesesExpr: inner, budget: b, use: use, fixed: !varying.includes(*part)}
 			})
 		}
 	}
@@ -148,11 +154,24 @@ type metered struct {
 	*hclsyntax.ParenthesesExpr
 	budget *budget
 	use    usage
+	fixed  bool // as length(local.list) is, in a loop or a counted block
+	known  *cty.Value
+}
+
+func (m *metered) evaluate(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	if m.known != nil {
+		return *m.known, nil
+	}
+	value, found := m.Expression.Value(scope)
+	if m.fixed && len(found) == 0 {
+		m.known = new(value)
+	}
+	return value, found
 }
 
 func (m *metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	m.budget.charge(stepsPerValue)
-	value, found := m.Expression.Value(scope)
+	value, found := m.evaluate(scope)
 	m.budget.charge(float64(len(found) * stepsPerValue))
 	m.budget.chargeFor(value)
 	switch {

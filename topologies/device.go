@@ -70,6 +70,16 @@ func (l *loader) addDevice(b *block, d plan.Device) int {
 	}
 	if len(l.plan.Devices) == maxDevices {
 		b.errorf("", "this makes more than the limit of %d devices.", maxDevices)
+		l.overfull = true
+	}
+	for _, segment := range [...]int{d.Upstream, d.Downstream} {
+		if segment == plan.None {
+			continue
+		}
+		if l.sites[segment].seated++; l.sites[segment].seated == maxStations+1 {
+			b.errorf("count", "this gives segment %q more than the limit of %d stations. Split it with bridges.", l.plan.Segments[segment].Name, maxStations)
+			l.overfull = true
+		}
 	}
 	l.plan.Devices, l.deviceBlocks = append(l.plan.Devices, d), append(l.deviceBlocks, b)
 	return len(l.plan.Devices) - 1

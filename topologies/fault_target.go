@@ -15,14 +15,14 @@ func (l *loader) decodeTargets(b *block, f *plan.Fault) {
 	}
 	for _, pattern := range patterns {
 		slash := strings.LastIndexByte(pattern, '/')
-		// A name may hold a slash itself.
-		if slash < 0 || len(b.search("target", &l.devices, pattern)) > 0 {
+		switch {
+		case slash < 0 || len(b.search("target", &l.devices, pattern)) > 0: // a name may hold a slash itself
 			for _, device := range b.match("target", &l.devices, "device", pattern) {
 				f.Targets = append(f.Targets, plan.Target{Device: device, Segment: plan.None})
 			}
-		} else if f.Kind == plan.PowerOff {
+		case f.Kind == plan.PowerOff:
 			b.errorf("target", `power_off takes whole devices, such as %.200q. To stop one actor, use fault "crash" or "hang".`, pattern[:slash])
-		} else {
+		default:
 			f.Targets = append(f.Targets, l.components(b, pattern[:slash], pattern[slash+1:])...)
 		}
 	}

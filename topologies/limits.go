@@ -5,8 +5,9 @@ import "time"
 // The limits that docs/topology.md states.
 const (
 	maxFileBytes = 8 << 20
-	maxNesting   = 64   // brackets, braces and quotes inside each other
-	maxOperators = 1000 // in one expression
+	maxTokens    = 1_500_000 // words and signs
+	maxNesting   = 64        // brackets, braces and quotes inside each other
+	maxOperators = 1000      // in one expression
 	maxNameBytes = 200
 	maxDevices   = 5_000_000
 	maxSegments  = 500_000

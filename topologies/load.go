@@ -69,6 +69,7 @@ type loader struct {
 	// so that complaints about their absence would only mislead.
 	incomplete bool
 	unmade     []string // the labels of those blocks
+	overfull   bool     // a limit on devices has been passed, so no more are made
 	selected   int      // towards maxSelected
 	links      int      // towards maxLinks
 

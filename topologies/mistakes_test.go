@@ -22,7 +22,7 @@ func diagnose(source string, vars map[string]string) Diagnostics {
 // Each is added to the street, and must give exactly one message.
 var mistakes = map[string]string{
 	`nod "x" {}`:                                                   `Error: t.hcl:4:1: unknown block "nod". Did you mean "node"?`,
-	`node "x" { adress = 4 }`:                                      `unknown attribute "adress" in node. Did you mean "address"?`,
+	`node "x" { addr = 4 }`:                                        `unknown attribute "addr" in node. Did you mean "address"?`,
 	`node "x" {;count = 0;srial = 1;}`:                             `Did you mean "serial"?`,
 	`node {}`:                                                      `Write: node "name" { ... }`,
 	`seed = 3`:                                                     `unknown attribute "seed" outside a block`,
@@ -151,8 +151,9 @@ func TestLimits(t *testing.T) {
 	for _, c := range [][2]string{
 		{`node "x" { count = 1e12 }`, "from 0 to 5000000"},
 		{`node "x" { count = 4999999 }`, "the limit is 5000000"},
-		{`node "x" { count = 4000000 }`, "the limit is 16384"},
-		{`node "x" { count = 16381 }`, "16385 stations"},
+		{`node "x" { count = 4000000 }`, "limit of 16384 stations"},
+		{`node "x" { count = 16381 }`, "limit of 16384 stations"},
+		{local("[" + strings.Repeat("1,", 1_000_000) + "]"), "words and signs"},
 		{local(strings.Repeat("[", 100_000)), "limit of 64 levels"},
 		{local(strings.Repeat("-", 100_000) + "1"), "limit of 1000 operators"},
 		{local("{for x in [] : x => " + strings.Repeat("!;", 2000) + "true}"), "limit of 1000 operators"},
@@ -164,8 +165,8 @@ func TestLimits(t *testing.T) {
 		{local(`format("%999999999d", 1)`), tooLarge},
 		{local(`formatlist("%999999d", range(1000))`), tooLarge},
 		{local("setproduct(range(999), range(999), range(999))"), tooLarge},
-		{local("[for a in range(999) : [for b in range(999) : [for c in range(999) : 1]]]"), tooLarge},
-		{local(strings.Repeat("try(", 50) + "1" + strings.Repeat(")", 50)), tooLarge},
+		{local("[for a in range(999) : [for b in range(999) : [for c in range(999) : c]]]"), tooLarge},
+		{local("[for x in [1] : " + strings.Repeat("try(", 50) + "x" + strings.Repeat(")", 50) + "]"), tooLarge},
 		{doubling(`"x"`, `"${@}${@}"`), tooLarge},
 		{doubling(`1`, `[@, @]`), tooLarge},
 		{doubling(`10`, `@ * @`), tooLarge},

@@ -1,7 +1,6 @@
 package topologies
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -14,7 +13,7 @@ import (
 func (l *loader) decodeNetwork(file *block) bool {
 	segments, segmentTotal := l.repetitions(file.children("segment", "name"), "segments", maxSegments)
 	devices, deviceTotal := l.repetitions(file.childrenOf(deviceKinds, "name"), "devices", maxDevices)
-	if segmentTotal > maxSegments || deviceTotal > maxDevices || !l.fitSegments(devices) {
+	if segmentTotal > maxSegments || deviceTotal > maxDevices {
 		return false
 	}
 	for _, r := range segments {
@@ -26,12 +25,16 @@ func (l *loader) decodeNetwork(file *block) bool {
 			l.incomplete, l.unmade = true, append(l.unmade, b.name())
 		}
 	}
+	deviceTotal = min(deviceTotal, len(l.plan.Segments)*maxStations)
 	l.plan.Devices = slices.Grow(l.plan.Devices, deviceTotal)
 	if l.devices.byName == nil {
 		l.devices = nameIndex{names: make([]string, 0, deviceTotal), byName: make(map[string]int, deviceTotal)}
 	}
 	for _, r := range devices {
 		r.each(l.decodeDevice)
+	}
+	if l.overfull {
+		return false
 	}
 	if len(l.plan.Devices) == 0 && l.errors == 0 {
 		l.errorAt(hcl.Range{}, "the topology has no devices. It needs a segment with an access_point and nodes, or a grid; `remplictl init` writes an example.")
@@ -60,20 +63,6 @@ func (l *loader) repetitions(blocks []*block, noun string, most int) (all []repe
 	}
 	return all, total
 }
-
-// fitSegments refuses, before they are made, devices that all name the same segment and are too many for it.
-func (l *loader) fitSegments(devices []repetition) bool {
-	for _, r := range devices {
-		segment := cmp.Or(r.syntax.Body.Attributes["segment"], r.syntax.Body.Attributes["upstream"])
-		if r.count > maxStations && (segment == nil || !slices.ContainsFunc(segment.Expr.Variables(), isCountIndex)) {
-			r.errorf("count", "this puts %d stations on one segment, and the limit is %d. Spread them over several with count.index.", r.count, maxStations)
-			return false
-		}
-	}
-	return true
-}
-
-func isCountIndex(reference hcl.Traversal) bool { return reference.RootName() == "count" }
 
 // seatStations puts masters first, then the rest.
 func (l *loader) seatStations() {

@@ -3,6 +3,7 @@ package topologies
 import (
 	"bytes"
 	"strconv"
+	"unicode"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -14,9 +15,11 @@ func (l *loader) parse() *hclsyntax.Body {
 		l.errorAt(hcl.Range{}, "this looks like JSON, and a topology is HCL. To run a grid file, use: remplictl init --grid FILE")
 		return nil
 	}
-	// Tokens take a hundred times the room of their text, so a bad file is refused on its beginning.
-	const beginningBytes = 64 << 10
-	if len(l.source) > beginningBytes && !l.shallow(l.source[:beginningBytes]) || !l.shallow(l.source) {
+	if roughTokens(l.source) > maxTokens {
+		l.errorAt(hcl.Range{}, "the file has more than the limit of %d words and signs. Use count to repeat blocks.", maxTokens)
+		return nil
+	}
+	if !l.shallow(l.source) {
 		return nil
 	}
 	file, found := hclsyntax.ParseConfig(l.source, l.file, hcl.InitialPos)
@@ -26,6 +29,19 @@ func (l *loader) parse() *hclsyntax.Body {
 	}
 	body, _ := file.Body.(*hclsyntax.Body)
 	return body
+}
+
+// roughTokens counts without lexing, as a token takes hundreds of times the room of its text.
+func roughTokens(source []byte) (tokens int) {
+	inWord := false
+	for _, r := range string(source) {
+		wordy := unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_'
+		if r != ' ' && r != '\t' && (!wordy || !inWord) {
+			tokens++
+		}
+		inWord = wordy
+	}
+	return tokens
 }
 
 // shallow checks the limits that keep the recursive parser and evaluator within their stack.

@@ -75,3 +75,37 @@ func TestParseDuration(t *testing.T) {
 		}
 	}
 }
+
+func TestMeteringChangesNoValue(t *testing.T) {
+	for _, source := range []string{
+		`[for x in ["a", "b"] : {(x) = length(var.list)}]`,
+		`[for var in [1, 2] : var + 1]`,
+		`[for x in var.list : [for y in var.list : "${x}-${y}" if x != y]]`,
+		`[{a = 1}, {a = 2}][*].a`,
+		`[for i in [0, 1] : [[1, 2], [3, 4]][*][i]]`,
+		`"%{for x in var.list}${x * max(var.list...)},%{endfor}"`,
+		`[for x in var.list : try(var.list[x], "none")]`,
+	} {
+		b := newBudget()
+		scope := &hcl.EvalContext{Functions: functions(b), Variables: map[string]cty.Value{
+			"var": cty.ObjectVal(map[string]cty.Value{"list": cty.ListVal([]cty.Value{cty.NumberIntVal(1), cty.NumberIntVal(2)})}),
+		}}
+		expression, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
+		want, _ := expression.Value(scope)
+		b.meter(expression)
+		if got, found := b.evaluate(expression, scope); found.HasErrors() || !got.RawEquals(want) {
+			t.Errorf("%s: got %#v (%v), want %#v", source, got, found, want)
+		}
+	}
+}
+
+func TestLookingUpALongListIsWithinTheBudget(t *testing.T) {
+	p := mustParse(t, `
+locals { streets = [for i in range(1000) : "s-${i}"] }
+segment "s" { count = 1000 }
+node "m" {
+  count   = 5000
+  segment = local.streets[count.index % length(local.streets)]
+}`, Options{}).Plan
+	same(t, "segment", p.Devices[4321].Upstream, 321)
+}

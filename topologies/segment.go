@@ -43,8 +43,7 @@ func (l *loader) decodeSegment(b *block) {
 		channel.skip()
 		return
 	}
-	index := l.addSegment(b, b.instanceName(), chosen, func(s *site) plan.Medium { return decodeMedium(channel, s) })
-	l.sites[index].mediumBlock = channel
+	l.addSegment(b, b.instanceName(), chosen, func(s *site) plan.Medium { return decodeMedium(channel, s) })
 }
 
 // addSegment returns the new segment's index. Once its stations are known, build makes its medium.
@@ -79,7 +78,7 @@ type site struct {
 	index       int
 	block       *block // the segment or grid
 	settings    *block // the chosen protocol's
-	mediumBlock *block // nil in a grid
+	seated      int    // stations so far
 	build       func(*site) plan.Medium
 	names       *nameIndex
 	hasChannels bool
@@ -112,13 +111,6 @@ func (s *site) stationNames() *nameIndex {
 
 func (s *site) finish() {
 	s.segment = &s.loader.plan.Segments[s.index]
-	if len(s.segment.Stations) > maxStations {
-		s.block.errorf("", "segment %q has %d stations, and the limit is %d. Split it with bridges.", s.segment.Name, len(s.segment.Stations), maxStations)
-		if s.mediumBlock != nil {
-			s.mediumBlock.skip()
-		}
-		return
-	}
 	s.checkStations()
 	s.segment.Medium = s.build(s)
 	switch s.segment.Protocol {

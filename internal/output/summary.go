@@ -38,9 +38,9 @@ func WriteSummary(w io.Writer, p *plan.Plan, r *result.Result) error {
 
 // Verdict is the outcome in one line.
 func Verdict(r *result.Result) string {
-	var offered, delivered, slaves, loggedIn, held int64
+	var offered, delivered, pending, slaves, loggedIn, held int64
 	for _, t := range r.Traffic {
-		offered, delivered = offered+t.Offered, delivered+t.Delivered
+		offered, delivered, pending = offered+t.Offered, delivered+t.Delivered, pending+t.Pending
 	}
 	for _, s := range r.Segments {
 		slaves, loggedIn = slaves+int64(s.Slaves), loggedIn+int64(s.LoggedIn)
@@ -59,6 +59,9 @@ func Verdict(r *result.Result) string {
 	}
 	if offered > 0 {
 		facts = append(facts, fmt.Sprintf("%s of %s delivered (%s)", Count(delivered), Plural(offered, "operation"), percent(delivered, offered)))
+	}
+	if pending > 0 {
+		facts = append(facts, Count(pending)+" still under way")
 	}
 	facts = append(facts, fmt.Sprintf("%s of %s logged in", Count(loggedIn), Plural(slaves, "device")))
 	word := "OK"
