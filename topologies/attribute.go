@@ -98,7 +98,7 @@ func (b *block) prepare(a *attribute) {
 	if a.usesIndex && !a.failed {
 		a.shortcut = compileShortcut(a.syntax.Expr, l.scope)
 	}
-	l.budget.meter(a.syntax.Expr)
+	l.budget.Meter(a.syntax.Expr)
 }
 
 func (b *block) evaluate(a *attribute) {
@@ -110,17 +110,17 @@ func (b *block) evaluate(a *attribute) {
 			return
 		}
 	}
-	if l.budget.spent() {
+	if l.budget.Spent() {
 		a.failed = true
 		return
 	}
 	if a.usesIndex {
-		l.budget.steps = min(l.budget.steps+stepsPerInstance, stepsPerFile)
+		l.budget.Refill(stepsPerInstance)
 		scope = scope.NewChild()
 		scope.Variables = map[string]cty.Value{"count": cty.ObjectVal(map[string]cty.Value{"index": cty.NumberIntVal(int64(b.index))})}
 	}
 	var found hcl.Diagnostics
-	a.value, found = l.budget.evaluate(a.syntax.Expr, scope)
+	a.value, found = l.budget.Evaluate(a.syntax.Expr, scope)
 	l.relay(b, a.syntax.Expr.Range(), found)
 	a.failed = found.HasErrors() || !a.value.IsWhollyKnown()
 	switch {

@@ -2,10 +2,11 @@ package topologies
 
 import (
 	"embed"
+	"path"
 	"strings"
 )
 
-//go:embed examples/*.hcl
+//go:embed examples
 var exampleFiles embed.FS
 
 // DefaultExample names the example to begin with.
@@ -16,17 +17,27 @@ type Example struct {
 	Name    string
 	Summary string
 	Source  string
+	Files   map[string]string // that it reads, by name; they belong beside it
 }
 
 // Examples returns the bundled topologies in order of name.
 func Examples() []Example {
 	// Reading what is embedded cannot fail.
 	entries, _ := exampleFiles.ReadDir("examples")
-	examples := make([]Example, len(entries))
-	for i, entry := range entries {
-		source, _ := exampleFiles.ReadFile("examples/" + entry.Name())
-		firstLine, _, _ := strings.Cut(string(source), "\n")
-		examples[i] = Example{strings.TrimSuffix(entry.Name(), ".hcl"), strings.TrimPrefix(firstLine, "# "), string(source)}
+	var examples []Example
+	companions := map[string]map[string]string{}
+	for _, entry := range entries {
+		text, _ := exampleFiles.ReadFile("examples/" + entry.Name())
+		name := strings.TrimSuffix(entry.Name(), path.Ext(entry.Name()))
+		if companions[name] == nil {
+			companions[name] = map[string]string{}
+		}
+		if path.Ext(entry.Name()) != ".hcl" {
+			companions[name][entry.Name()] = string(text)
+			continue
+		}
+		firstLine, _, _ := strings.Cut(string(text), "\n")
+		examples = append(examples, Example{name, strings.TrimPrefix(firstLine, "# "), string(text), companions[name]})
 	}
 	return examples
 }

@@ -17,6 +17,8 @@ const (
 	maxPDUBytes  = 32 << 20
 	maxRepeats   = 1_000_000_000
 
+	stepsPerInstance = 2000 // of the budget, given back for each evaluation that uses count.index
+
 	// maxDuration leaves room to add several durations without overflow.
 	maxDuration = 3650 * day
 	day         = 24 * time.Hour

@@ -3,7 +3,6 @@ package topologies
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -11,7 +10,9 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/remplictl/rempli/internal/expression"
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/textfile"
 	"github.com/remplictl/rempli/supervision"
 )
 
@@ -32,11 +33,11 @@ type Topology struct {
 
 // Load reads and checks a topology file. Mistakes in it come back together, as [Diagnostics].
 func Load(path string, options Options) (*Topology, error) {
-	source, err := os.ReadFile(path)
+	source, err := textfile.Read(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
-	return load([]byte(source), path, filepath.Dir(path), options)
+	return load(source, path, filepath.Dir(path), options)
 }
 
 // Parse is [Load] for text in memory. Messages call it name, and its paths are relative to folder.
@@ -44,11 +45,11 @@ func Parse(source []byte, name, folder string, options Options) (*Topology, erro
 	if len(source) > maxFileBytes {
 		return nil, fmt.Errorf("%s is larger than %d MiB; use count to repeat blocks", name, maxFileBytes>>20)
 	}
-	text, err := string(source), error(nil)
+	text, err := textfile.Decode(source)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return load([]byte(text), name, folder, options)
+	return load(text, name, folder, options)
 }
 
 // loader holds what is known so far about one file.
@@ -58,7 +59,7 @@ type loader struct {
 	plan   *plan.Plan
 	draft  draft
 
-	budget *budget
+	budget *expression.Budget
 	scope  *hcl.EvalContext // var, local and the functions
 	shapes map[*hclsyntax.Block]*shape
 
@@ -83,7 +84,7 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		folder:   folder,
 		plan:     &plan.Plan{Name: filepath.Base(name), Duration: time.Hour, Seed: 1, Supervision: supervision.DefaultPolicy()},
 		draft:    draft{source: source, overrides: map[string]cty.Value{}, inputs: map[string]*input{}},
-		budget:   newBudget(),
+		budget:   expression.NewBudget(),
 		shapes:   map[*hclsyntax.Block]*shape{},
 		memo:     map[any]any{},
 	}

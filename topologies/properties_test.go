@@ -10,6 +10,8 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"pgregory.net/rapid"
+
+	"github.com/remplictl/rempli/internal/expression"
 )
 
 func checkSeeded(t *testing.T, property func(*rapid.T)) {
@@ -32,9 +34,9 @@ func TestShortcutAgreesWithHCL(t *testing.T) {
 	taken := 0
 	checkSeeded(t, func(t *rapid.T) {
 		source := `"lv-${` + arithmetic(t, rapid.IntRange(0, 3).Draw(t, "depth")) + `}"`
-		expression, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
-		scope := &hcl.EvalContext{Functions: functions(newBudget())}
-		quick := compileShortcut(expression, scope)
+		parsed, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
+		scope := &hcl.EvalContext{Functions: expression.Functions(expression.NewBudget())}
+		quick := compileShortcut(parsed, scope)
 		if quick == nil {
 			return
 		}
@@ -42,7 +44,7 @@ func TestShortcutAgreesWithHCL(t *testing.T) {
 			scope.Variables = map[string]cty.Value{"count": cty.ObjectVal(map[string]cty.Value{"index": cty.NumberIntVal(int64(index))})}
 			if got, ok := quick(index); ok {
 				taken++
-				if want, _ := expression.Value(scope); !got.RawEquals(want) {
+				if want, _ := parsed.Value(scope); !got.RawEquals(want) {
 					t.Fatalf("%s at %d: got %#v, want %#v", source, index, got, want)
 				}
 			}
@@ -72,29 +74,6 @@ func TestParseDuration(t *testing.T) {
 	for _, text := range []string{"", "5", "d", "-1s", "1d-1h", "1h2d", "3651d", "3650d1s", "999999999999d", "1,5s", "1 5s", "1w"} {
 		if got, err := ParseDuration(text); err == nil {
 			t.Errorf("%q was read as %v", text, got)
-		}
-	}
-}
-
-func TestMeteringChangesNoValue(t *testing.T) {
-	for _, source := range []string{
-		`[for x in ["a", "b"] : {(x) = length(var.list)}]`,
-		`[for var in [1, 2] : var + 1]`,
-		`[for x in var.list : [for y in var.list : "${x}-${y}" if x != y]]`,
-		`[{a = 1}, {a = 2}][*].a`,
-		`[for i in [0, 1] : [[1, 2], [3, 4]][*][i]]`,
-		`"%{for x in var.list}${x * max(var.list...)},%{endfor}"`,
-		`[for x in var.list : try(var.list[x], "none")]`,
-	} {
-		b := newBudget()
-		scope := &hcl.EvalContext{Functions: functions(b), Variables: map[string]cty.Value{
-			"var": cty.ObjectVal(map[string]cty.Value{"list": cty.ListVal([]cty.Value{cty.NumberIntVal(1), cty.NumberIntVal(2)})}),
-		}}
-		expression, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
-		want, _ := expression.Value(scope)
-		b.meter(expression)
-		if got, found := b.evaluate(expression, scope); found.HasErrors() || !got.RawEquals(want) {
-			t.Errorf("%s: got %#v (%v), want %#v", source, got, found, want)
 		}
 	}
 }

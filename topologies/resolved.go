@@ -20,6 +20,7 @@ import (
 
 // Changes turn a resolved topology into a variation of itself.
 type Changes struct {
+	DropTraffic      bool
 	DropFaults       bool
 	DropExpectations bool
 	Faults           []plan.Fault // added after those that remain
@@ -31,10 +32,14 @@ type Changes struct {
 // Its paths lead to the copies that [Topology.Save] makes.
 func (t *Topology) Resolved(changes Changes) []byte {
 	d := &t.draft
-	edits := slices.Concat(d.defaults, d.relocations())
+	edits := d.relocations()
+	if !changes.DropTraffic {
+		edits = append(edits, d.trafficDefaults...)
+	}
+	dropped := map[string]bool{"simulation": true, "traffic": changes.DropTraffic, "fault": changes.DropFaults, "expect": changes.DropExpectations}
 	for _, b := range d.body.Blocks {
 		switch {
-		case b.Type == "simulation", b.Type == "fault" && changes.DropFaults, b.Type == "expect" && changes.DropExpectations:
+		case dropped[b.Type]:
 			edits = append(edits, d.removal(b.Range()))
 		case b.Type == "variable":
 			if value, overridden := d.overrides[b.Labels[0]]; overridden {
@@ -71,11 +76,11 @@ func (t *Topology) Save(path string, changes Changes) error {
 
 // draft is what the resolved topology is made from.
 type draft struct {
-	source    []byte
-	body      *hclsyntax.Body
-	overrides map[string]cty.Value // of variables
-	inputs    map[string]*input    // by path as written
-	defaults  []edit
+	source          []byte
+	body            *hclsyntax.Body
+	overrides       map[string]cty.Value // of variables
+	inputs          map[string]*input    // by path as written
+	trafficDefaults []edit
 }
 
 // edit replaces a range of bytes.
@@ -96,9 +101,9 @@ func applyEdits(source []byte, edits []edit) []byte {
 	return append(edited, source[done:]...)
 }
 
-// fillIn writes in a default that depends on the length of the run.
+// fillIn writes in a default of a traffic block that depends on the length of the run.
 func (d *draft) fillIn(b *block, name string, value time.Duration) {
-	d.defaults = append(d.defaults, d.setting(b.syntax, name, cty.StringVal(formatDuration(value)))...)
+	d.trafficDefaults = append(d.trafficDefaults, d.setting(b.syntax, name, cty.StringVal(formatDuration(value)))...)
 }
 
 func (d *draft) removal(at hcl.Range) edit {

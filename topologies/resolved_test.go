@@ -74,6 +74,13 @@ func TestDefaultStartSurvivesAChangeOfDuration(t *testing.T) {
 	same(t, "plan", essence(mustParse(t, string(original.Resolved(Changes{})), Options{})), essence(original))
 }
 
+func TestTrafficCanBeReplaced(t *testing.T) {
+	text := mustParse(t, street+`traffic "send" "old" {}`, Options{}).Resolved(Changes{DropTraffic: true, Append: `traffic "status" "new" {}`})
+	if traffic := mustParse(t, string(text), Options{}).Plan.Traffic; len(traffic) != 1 || traffic[0].Name != "new" {
+		t.Errorf("got %+v", traffic)
+	}
+}
+
 // FuzzParse checks that any text is refused with a message, or loads and resolves to the same plan.
 func FuzzParse(f *testing.F) {
 	f.Add(street + everyFault)

@@ -23,7 +23,7 @@ func TestScenariosLoad(t *testing.T) {
 
 func TestExamplesLoadWithoutWarnings(t *testing.T) {
 	for _, example := range Examples() {
-		topology, err := Parse([]byte(example.Source), example.Name, ".", Options{})
+		topology, err := Parse([]byte(example.Source), example.Name, "examples", Options{})
 		if err != nil {
 			t.Error(err)
 		} else if len(topology.Warnings) > 0 {

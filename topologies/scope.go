@@ -12,13 +12,15 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
+
+	"github.com/remplictl/rempli/internal/expression"
 )
 
 // decodeScope works out variables and locals. One that is wrong gets an
 // unknown value, which its users pass over in silence.
 func (l *loader) decodeScope(file *block, given map[string]string) {
 	l.scope = &hcl.EvalContext{
-		Functions: functions(l.budget),
+		Functions: expression.Functions(l.budget),
 		Variables: map[string]cty.Value{"var": cty.EmptyObjectVal, "local": cty.EmptyObjectVal},
 	}
 	values := map[string]cty.Value{}
@@ -94,8 +96,8 @@ func (l *loader) parseVariable(text string, wanted, ofDefault cty.Type) (cty.Val
 	}
 	value, isLiteral := l.literal(text)
 	switch {
-	case l.budget.spent():
-		return cty.NilVal, errRunaway
+	case l.budget.Spent():
+		return cty.NilVal, errors.New("the value goes past the limit on work and size")
 	case wanted != cty.DynamicPseudoType:
 		if converted, err := convert.Convert(value, wanted); err == nil && (isLiteral || wanted == cty.Bool) {
 			return converted, nil
@@ -112,9 +114,9 @@ func (l *loader) parseVariable(text string, wanted, ofDefault cty.Type) (cty.Val
 // literal reads text as an HCL constant, or else returns it as a string.
 func (l *loader) literal(text string) (cty.Value, bool) {
 	if scratch := (loader{}); scratch.shallow([]byte(text)) {
-		if expression, found := hclsyntax.ParseExpression([]byte(text), "", hcl.InitialPos); !found.HasErrors() {
-			l.budget.meter(expression)
-			if value, found := l.budget.evaluate(expression, nil); !found.HasErrors() && finite(value) {
+		if parsed, found := hclsyntax.ParseExpression([]byte(text), "", hcl.InitialPos); !found.HasErrors() {
+			l.budget.Meter(parsed)
+			if value, found := l.budget.Evaluate(parsed, nil); !found.HasErrors() && finite(value) {
 				return value, true
 			}
 		}

@@ -1,11 +1,11 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -50,24 +50,51 @@ func initTopology(c *cli.Context) error {
 		return nil
 	}
 	path := c.String("out")
-	source, err := starter(c, path)
+	example, err := starter(c, path)
 	if err != nil {
 		return badInput(err)
 	}
 	if path == "-" {
-		_, err = fmt.Fprint(c.App.Writer, source)
+		if len(example.Files) > 0 {
+			return usageError(c, "the example %s is several files, so --out must name one", example.Name)
+		}
+		_, err = fmt.Fprint(c.App.Writer, example.Source)
 		return err
 	}
-	if err := writeNew(path, source, c.Bool("force")); err != nil {
+	if err := writeExample(example, path, c.Bool("force")); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(c.App.Writer, "Wrote %s. Run it with: remplictl up %[1]s\n", path)
 	return err
 }
 
-func starter(c *cli.Context, path string) (string, error) {
+// writeExample writes nothing if any of the files is in the way.
+func writeExample(example topologies.Example, path string, overwrite bool) error {
+	files := map[string]string{path: example.Source}
+	for name, text := range example.Files {
+		companion := filepath.Join(filepath.Dir(path), name)
+		if existing, _ := os.ReadFile(companion); string(existing) != text {
+			files[companion] = text
+		}
+	}
+	paths := slices.Sorted(maps.Keys(files))
+	for _, path := range paths {
+		if _, err := os.Lstat(path); err == nil && !overwrite {
+			return badInput(fmt.Errorf("%s exists. Choose another place with --out, or add --force to overwrite it", path))
+		}
+	}
+	for _, path := range paths {
+		if err := os.WriteFile(path, []byte(files[path]), 0o666); err != nil {
+			return badInput(output.WriteError(path, err))
+		}
+	}
+	return nil
+}
+
+func starter(c *cli.Context, path string) (none topologies.Example, err error) {
 	if c.IsSet("grid") {
-		return gridStarter(c, path)
+		source, err := gridStarter(c, path)
+		return topologies.Example{Source: source}, err
 	}
 	name := topologies.DefaultExample
 	if c.NArg() == 1 {
@@ -76,14 +103,14 @@ func starter(c *cli.Context, path string) (string, error) {
 	var known []string
 	for _, example := range topologies.Examples() {
 		if example.Name == name {
-			return example.Source, nil
+			return example, nil
 		}
 		known = append(known, example.Name)
 	}
 	if nearest, ok := suggest.Nearest(name, known); ok {
-		return "", fmt.Errorf("there is no example named %q. Did you mean %q?", name, nearest)
+		return none, fmt.Errorf("there is no example named %q. Did you mean %q?", name, nearest)
 	}
-	return "", fmt.Errorf("there is no example named %q. The examples are %s", name, strings.Join(known, ", "))
+	return none, fmt.Errorf("there is no example named %q. The examples are %s", name, strings.Join(known, ", "))
 }
 
 // gridStarter returns a topology only if it loads.
@@ -114,22 +141,4 @@ func relativeTo(folder, path string) string {
 		return relative
 	}
 	return path
-}
-
-func writeNew(path, text string, overwrite bool) error {
-	mode := os.O_EXCL
-	if overwrite {
-		mode = os.O_TRUNC
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|mode, 0o666)
-	if errors.Is(err, fs.ErrExist) {
-		return badInput(fmt.Errorf("%s exists. Choose another file with --out, or add --force to overwrite it", path))
-	} else if err != nil {
-		return badInput(output.WriteError(path, err))
-	}
-	_, err = file.WriteString(text)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return output.WriteError(path, err)
-	}
-	return nil
 }

@@ -1,4 +1,4 @@
-package topologies
+package expression
 
 import (
 	"errors"
@@ -8,12 +8,13 @@ import (
 
 	"github.com/hashicorp/hcl/v2/ext/tryfunc"
 	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
 	"github.com/zclconf/go-cty/cty/function"
 	"github.com/zclconf/go-cty/cty/function/stdlib"
 )
 
-// functions are Terraform's, less those that read files, clocks or chance.
-func functions(b *budget) map[string]function.Function {
+// Functions are Terraform's, less those that read files, clocks or chance.
+func Functions(b *Budget) map[string]function.Function {
 	return map[string]function.Function{
 		"abs": stdlib.AbsoluteFunc, "ceil": stdlib.CeilFunc, "floor": stdlib.FloorFunc, "log": stdlib.LogFunc,
 		"max": stdlib.MaxFunc, "min": stdlib.MinFunc, "pow": stdlib.PowFunc, "signum": stdlib.SignumFunc,
@@ -47,7 +48,7 @@ func functions(b *budget) map[string]function.Function {
 }
 
 // guard charges for a function whose result can dwarf its arguments, before it runs.
-func (b *budget) guard(f function.Function, steps func(args []cty.Value) float64) function.Function {
+func (b *Budget) guard(f function.Function, steps func(args []cty.Value) float64) function.Function {
 	return function.New(&function.Spec{
 		Params: f.Params(), VarParam: f.VarParam(), Type: function.StaticReturnType(cty.DynamicPseudoType),
 		Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
@@ -149,13 +150,20 @@ func textTest(test func(text, part string) bool) function.Function {
 // boolFold returns neutral unless some element differs from it.
 func boolFold(neutral bool) function.Function {
 	return simple(cty.Bool, func(args []cty.Value) (cty.Value, error) {
+		if !args[0].CanIterateElements() {
+			return cty.NilVal, errNoCollection
+		}
 		for _, element := range args[0].AsValueSlice() {
-			if element.RawEquals(cty.True) != neutral {
+			truth, err := convert.Convert(element, cty.Bool)
+			if err != nil {
+				return cty.NilVal, errors.New("every element must be true or false")
+			}
+			if truth.RawEquals(cty.True) != neutral {
 				return cty.BoolVal(!neutral), nil
 			}
 		}
 		return cty.BoolVal(neutral), nil
-	}, cty.List(cty.Bool))
+	}, cty.DynamicPseudoType)
 }
 
 var errNoCollection = errors.New("it needs a list, a set or a map")

@@ -1,4 +1,4 @@
-package topologies
+package expression
 
 import (
 	"errors"
@@ -11,35 +11,42 @@ import (
 
 // Work is counted in steps of about 50 ns.
 const (
-	stepsPerFile       = 4_000_000
-	stepsPerInstance   = 2000 // more for each evaluation that uses count.index
-	stepsPerValue      = 8    // each argument, operand and round of a loop
+	initialSteps       = 4_000_000
+	stepsPerValue      = 8 // each argument, operand and round of a loop
 	stepsPerSetElement = 200
 	bytesPerStep       = 8
-	pairsPerStep       = 32   // where cty compares each element with every other
+	pairsPerStep       = 8    // where cty compares each element with every other
 	maxExponentBits    = 2048 // of any number
 )
 
 var errRunaway = errors.New("past the limit on work and size")
 
-// budget bounds the time and memory that expressions can take. HCL has no such
+// Budget bounds the time and memory that expressions can take. HCL has no such
 // limit: three nested loops or thirty doubling locals would never end.
-type budget struct {
+type Budget struct {
 	steps float64
 }
 
-func newBudget() *budget { return &budget{steps: stepsPerFile} }
+// NewBudget allows about half a second of work.
+func NewBudget() *Budget { return &Budget{steps: initialSteps} }
 
-func (b *budget) spent() bool { return b.steps < 0 }
+// Allow adds steps.
+func (b *Budget) Allow(steps float64) { b.steps += steps }
 
-// charge unwinds to evaluate, as HCL carries on with a loop after an error.
-func (b *budget) charge(steps float64) {
-	if b.steps -= steps; b.spent() {
+// Refill gives back up to that many of the steps that were used, so that they cannot pile up.
+func (b *Budget) Refill(steps float64) { b.steps = max(b.steps, min(b.steps+steps, initialSteps)) }
+
+// Spent reports whether an expression has gone past the limit. All later ones fail too.
+func (b *Budget) Spent() bool { return b.steps < 0 }
+
+// charge unwinds to Evaluate, as HCL carries on with a loop after an error.
+func (b *Budget) charge(steps float64) {
+	if b.steps -= steps; b.Spent() {
 		panic(errRunaway)
 	}
 }
 
-func (b *budget) chargeFor(value cty.Value) {
+func (b *Budget) chargeFor(value cty.Value) {
 	b.charge(1)
 	switch {
 	case value.IsNull() || !value.IsKnown():
@@ -64,16 +71,16 @@ func (b *budget) chargeFor(value cty.Value) {
 	}
 }
 
-// evaluate is expression.Value for an expression that has been through meter.
-func (b *budget) evaluate(expression hclsyntax.Expression, scope *hcl.EvalContext) (value cty.Value, found hcl.Diagnostics) {
+// Evaluate is expression.Value for an expression that has been through Meter.
+func (b *Budget) Evaluate(expression hclsyntax.Expression, scope *hcl.EvalContext) (value cty.Value, found hcl.Diagnostics) {
 	defer func() {
 		// cty also panics on some arithmetic, such as infinity minus infinity.
 		reason := recover()
-		if reason == nil && !b.spent() {
+		if reason == nil && !b.Spent() {
 			return
 		}
 		problem := &hcl.Diagnostic{Severity: hcl.DiagError, Summary: "Invalid expression", Detail: "It has no value.", Subject: expression.Range().Ptr()}
-		if b.spent() {
+		if b.Spent() {
 			problem.Summary, problem.Detail = "Expression too large", "It goes "+errRunaway.Error()+". Use count in place of large loops, and list[i] in place of element(list, i)."
 		}
 		value, found = cty.DynamicVal, hcl.Diagnostics{problem}
@@ -83,8 +90,8 @@ func (b *budget) evaluate(expression hclsyntax.Expression, scope *hcl.EvalContex
 	return value, found
 }
 
-// meter rewrites an expression so that each part that can repeat or grow charges the budget.
-func (b *budget) meter(expression hclsyntax.Expression) {
+// Meter rewrites an expression so that each part that can repeat or grow charges the budget.
+func (b *Budget) Meter(expression hclsyntax.Expression) {
 	var wraps []func()
 	varying := findVarying(expression)
 	wrap := func(part *hclsyntax.Expression, use usage) {
@@ -141,7 +148,7 @@ const (
 func argumentUsage(function string) usage {
 	switch function {
 	case "chunklist", "coalesce", "compact", "distinct", "join", "setintersection", "setproduct", "setsubtract",
-		"setunion", "sort", "tolist", "tomap", "toset", "zipmap", "alltrue", "anytrue":
+		"setunion", "sort", "tolist", "tomap", "toset", "zipmap":
 		return usedPairwise
 	case "format", "formatlist":
 		return usedAsNumber
@@ -152,7 +159,7 @@ func argumentUsage(function string) usage {
 // metered embeds parentheses because they show their content to HCL's walks.
 type metered struct {
 	*hclsyntax.ParenthesesExpr
-	budget *budget
+	budget *Budget
 	use    usage
 	fixed  bool // as length(local.list) is, in a loop or a counted block
 	known  *cty.Value

@@ -1,4 +1,4 @@
-package topologies
+package expression
 
 import (
 	"slices"
