@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -242,5 +243,17 @@ func TestSortedIndexFindsWhatAScanDoes(t *testing.T) {
 				t.Errorf("%s: got %v, want %v", pattern, got, want)
 			}
 		}
+	}
+}
+
+func TestWindowsEncodingsGiveTheSamePlan(t *testing.T) {
+	const source = street + "node \"Zähler\" {}\n"
+	crlf := strings.ReplaceAll(source, "\n", "\r\n")
+	utf16 := "\xff\xfe"
+	for _, r := range crlf {
+		utf16 += string([]byte{byte(r), 0})
+	}
+	for _, saved := range []string{"\ufeff" + crlf, utf16, strings.ReplaceAll(crlf, "ä", "\xe4")} {
+		same(t, "plan", mustParse(t, saved, Options{}).Plan, mustParse(t, source, Options{}).Plan)
 	}
 }

@@ -19,6 +19,9 @@ const (
 	maxExponentBits    = 2048 // of any number
 )
 
+// maxExplained bounds the search for names where a loop repeats a mistake.
+const maxExplained = 20
+
 var errRunaway = errors.New("past the limit on work and size")
 
 // Budget bounds the time and memory that expressions can take. HCL has no such
@@ -87,6 +90,9 @@ func (b *Budget) Evaluate(expression hclsyntax.Expression, scope *hcl.EvalContex
 	}()
 	value, found = expression.Value(scope)
 	b.chargeFor(value)
+	for _, problem := range found[:min(len(found), maxExplained)] {
+		b.nameNearestFunction(problem)
+	}
 	return value, found
 }
 

@@ -1,5 +1,5 @@
 // Package expression evaluates the HCL expressions of topologies: it has
 // their functions, and a budget that bounds their time and memory.
 //
-// It imports nothing else from this module.
+// Of this module it imports only suggest.
 package expression

@@ -2,15 +2,22 @@ package expression
 
 import (
 	"errors"
+	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/ext/tryfunc"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
 	"github.com/zclconf/go-cty/cty/function"
 	"github.com/zclconf/go-cty/cty/function/stdlib"
+
+	"github.com/remplictl/rempli/internal/suggest"
 )
 
 // Functions are Terraform's, less those that read files, clocks or chance.
@@ -211,3 +218,15 @@ var replaceFunc = simple(cty.String, func(args []cty.Value) (cty.Value, error) {
 	}
 	return stdlib.Replace(args[0], args[1], args[2])
 }, cty.String, cty.String, cty.String)
+
+// nameNearestFunction replaces HCL's suggestion, which is any near name in map order.
+func (b *Budget) nameNearestFunction(problem *hcl.Diagnostic) {
+	unknown, ok := hcl.DiagnosticExtra[hclsyntax.FunctionCallUnknownDiagExtra](problem)
+	if !ok {
+		return
+	}
+	problem.Detail = fmt.Sprintf("There is no function named %q.", unknown.CalledFunctionName())
+	if nearest, ok := suggest.Nearest(unknown.CalledFunctionName(), slices.Sorted(maps.Keys(Functions(b)))); ok {
+		problem.Detail += fmt.Sprintf(" Did you mean %q?", nearest)
+	}
+}
