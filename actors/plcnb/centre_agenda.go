@@ -116,14 +116,10 @@ func (c *centre) planBroadcast(j *job) bool {
 	return len(j.targets) > 0
 }
 
-// dueMembers queues the asking that is due. It returns the member whose check
-// comes first, or nil, and when anything is next due.
-func (c *centre) dueMembers() (first *member, next kernel.Time) {
+// askDue queues the asking that is due, and returns when anything is next due.
+func (c *centre) askDue() (next kernel.Time) {
 	next = kernel.Never
 	for _, m := range c.members {
-		if m.checkAt != kernel.Never && (first == nil || m.checkAt < first.checkAt) {
-			first = m
-		}
 		if m.askAt != 0 && m.askAt <= c.now() {
 			c.ask(m)
 		}
@@ -132,7 +128,29 @@ func (c *centre) dueMembers() (first *member, next kernel.Time) {
 		}
 		next = min(next, m.checkAt)
 	}
-	return first, next
+	return next
+}
+
+// dueCheck is the member to check now, or nil. While there is work a check waits
+// for one more of its intervals, and then the two take turns; but a subtree's
+// synchronisation comes first.
+func (c *centre) dueCheck(work bool) *member {
+	var first *member
+	for _, m := range c.members {
+		late := c.now() - m.checkAt
+		switch {
+		case late < 0:
+			continue
+		case m.repeater && c.config.Interrogation && m.failures == 0 && late >= c.syncEvery:
+			return m
+		case work && (c.wasUpkeep || late < m.promised && (m.failures == 0 || !m.loggedIn)):
+			continue
+		}
+		if first == nil || m.checkAt < first.checkAt {
+			first = m
+		}
+	}
+	return first
 }
 
 // ask polls a meter for what the transport layer awaits from it.

@@ -43,12 +43,10 @@ func (c *centre) turn() {
 		return
 	}
 	c.refresh()
-	due, next := c.dueMembers()
+	next := c.askDue()
 	j, priority := c.firstJob()
-	// Checks give way to work, until they are overdue; then the two take turns.
-	grace := min(c.pollEvery/4, max(c.syncEvery, c.beat))
-	switch {
-	case due != nil && due.checkAt <= now && (j == nil || due.checkAt+grace <= now && !c.wasUpkeep && priority > link.Critical):
+	switch due := c.dueCheck(j != nil); {
+	case due != nil && (j == nil || priority > link.Critical):
 		if c.fits(due, 0) {
 			c.check(due)
 		}

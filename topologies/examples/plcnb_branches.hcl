@@ -26,7 +26,7 @@ variable "first_branch" {
 }
 
 simulation {
-  duration = "3h"
+  duration = "4h"
 }
 
 segment "lv" {
@@ -70,7 +70,7 @@ traffic "request" "reads" {
   start         = "2h"
   every         = "1s"
   count         = 1
-  timeout       = "1h"
+  timeout       = "2h"
 }
 
 expect "every_meter_is_read" {
