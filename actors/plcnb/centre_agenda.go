@@ -10,7 +10,8 @@ import (
 
 // agenda is the dialogs that the centre has to hold.
 type agenda struct {
-	jobs       [link.Priorities][]*job // at most centreRoom sends, and one fetch for each member
+	jobs       [link.Priorities][]*job      // at most centreRoom sends, and one fetch for each member
+	served     [link.Priorities]kernel.Time // when each queue last had a dialog
 	current    *dialog
 	wasUpkeep  bool        // the last dialog
 	periodUsed bool        // by a dialog
@@ -66,8 +67,12 @@ func (c *centre) dropJobs(m *member) {
 	}
 }
 
+// expireJobs fails the sends of a queue that stands still. In one that moves they
+// may wait longer, since a lost fragment of a multicast is never sent again.
 func (c *centre) expireJobs() {
-	c.removeJobs(func(j *job) bool { return j.send != nil && c.now()-j.since > c.patience() })
+	c.removeJobs(func(j *job) bool {
+		return j.send != nil && c.now()-max(j.since, c.served[j.send.Priority]) > c.patience()
+	})
 }
 
 // firstJob is the most urgent job that is still needed, or nil.

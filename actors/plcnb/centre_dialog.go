@@ -93,14 +93,14 @@ func (c *centre) work(j *job, priority link.Priority) {
 		return
 	}
 	o := &outgoing{Frame: c.downFrame(kind, m)}
-	o.Priority = uint8(priority)
+	o.Priority, c.served[priority] = uint8(priority), c.now()
 	if j.send != nil {
 		o.carry(j.send)
 	}
 	if kind == frame.Broadcast {
 		// The job stays, and answers the send after its last dialog.
 		o.send, o.Epoch, o.Number = nil, c.epoch(), j.number
-		j.targets, j.since = j.targets[1:], c.now()
+		j.targets = j.targets[1:]
 	} else {
 		c.popJob(priority)
 	}

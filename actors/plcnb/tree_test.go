@@ -79,6 +79,21 @@ func TestBroadcastReachesEveryBranchOnce(t *testing.T) {
 	})
 }
 
+func TestBroadcastsOutlastASlowQueue(t *testing.T) {
+	config := plcnb.DefaultConfig()
+	config.Interrogation = true
+	rig := formed(t, &config, linktest.Setup{Slaves: 60, Model: medium.Ring{Reach: 6}})
+	var frames []*linktest.Frame
+	for range rig.Masters[0].Capacity.Room {
+		frames = append(frames, rig.Masters[0].Send(link.Broadcast, link.Normal, config.PayloadBytes))
+	}
+	rig.Advance(time.Hour)
+	last := frames[len(frames)-1]
+	if waited := last.AnsweredAt - last.At; !last.OK || waited < 6*time.Minute {
+		t.Errorf("the last was answered after %v, with OK %v", waited, last.OK)
+	}
+}
+
 func TestCrowdOfHiddenReportersLeavesTheTreeStanding(t *testing.T) {
 	config := plcnb.DefaultConfig()
 	config.K = 9
