@@ -28,7 +28,6 @@ const (
 type joining struct {
 	stage   joinStage
 	through uint32
-	pace    pace
 	tried   bool // in this session
 	failed  bool // last time
 }

@@ -125,11 +125,12 @@ func (l *line) transmit(sender int, t *transmission) {
 func (l *line) arrive(t *transmission) {
 	f := &t.frame
 	addressee, known := l.bySerial[f.To]
-	if !known {
+	switch {
+	case !known:
 		addressee = -1
-	} else if l.modems[addressee].receiving == t {
+	case l.modems[addressee].receiving == t:
 		l.receive(addressee, t)
-	} else if l.segment.Channel.PER(t.sender, addressee) < 1 {
+	case l.segment.Channel.PER(t.sender, addressee) < 1:
 		l.observer.Count("frames_collided", 1)
 	}
 	if !f.Timed() && f.Kind != frame.Broadcast {
