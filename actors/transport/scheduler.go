@@ -7,9 +7,9 @@ import (
 )
 
 // scheduler decides which queue uses the room of one link. Each priority has
-// room of its own, so none waits for a lower one. Within a priority the
-// neighbours take turns, and so do each neighbour's queues, after its
-// acknowledgements.
+// room of its own, so none waits for a lower one. Within a priority
+// acknowledgements go first, since their neighbours would otherwise repeat
+// themselves. Then the neighbours take turns, and so do each neighbour's queues.
 type scheduler struct {
 	capacity link.Capacity
 	lanes    map[lane]*laneState
@@ -25,6 +25,8 @@ type laneState struct {
 	lane    lane
 }
 
+func (l *laneState) acknowledges() bool { return l.queues[0].queue == 0 }
+
 func (s *scheduler) add(q *queueReady) {
 	l := s.lanes[q.lane]
 	if l == nil {
@@ -33,6 +35,9 @@ func (s *scheduler) add(q *queueReady) {
 	}
 	if q.queue == 0 {
 		l.queues = slices.Insert(l.queues, 0, q)
+		if turns := &s.turns[q.lane.priority]; l.hasTurn {
+			*turns, l.hasTurn = slices.DeleteFunc(*turns, func(other *laneState) bool { return other == l }), false
+		}
 	} else {
 		l.queues = append(l.queues, q)
 	}
@@ -44,8 +49,14 @@ func (s *scheduler) review(l *laneState) {
 	switch {
 	case l.hasTurn:
 	case len(l.queues) > 0 && l.inLink < s.capacity.PeerRoom:
-		l.hasTurn = true
-		s.turns[l.lane.priority] = append(s.turns[l.lane.priority], l)
+		turns := &s.turns[l.lane.priority]
+		place := len(*turns)
+		if l.acknowledges() {
+			for place = 0; place < len(*turns) && (*turns)[place].acknowledges(); {
+				place++
+			}
+		}
+		*turns, l.hasTurn = slices.Insert(*turns, place, l), true
 	case len(l.queues) == 0 && l.inLink == 0:
 		delete(s.lanes, l.lane)
 	}

@@ -144,3 +144,21 @@ func TestABridgeThatMissedPartOfAMulticastDoesNotHoldItUp(t *testing.T) {
 		}
 	}
 }
+
+func TestAcknowledgementsDoNotWaitBehindABurst(t *testing.T) {
+	n := newNetwork(t, 1)
+	lv := n.wire(slow)
+	ap := n.add(nil, lv)
+	var nodes []*device
+	for range 300 {
+		nodes = append(nodes, n.add(lv, nil))
+	}
+	n.run(time.Second)
+	for _, node := range nodes {
+		ap.request(node, link.Normal, nil)
+	}
+	n.run(time.Hour)
+	if len(lv.frames) != 3*len(nodes) {
+		t.Errorf("%d frames, want a request, a response and an acknowledgement for each node", len(lv.frames))
+	}
+}
