@@ -21,6 +21,7 @@ type Layout struct {
 	bySerial  map[uint32]int
 	directory transport.Directory
 	traffic   *traffic.Assignment
+	faults    faultIndex
 	tables    sync.Map // tableKey to *medium.Table
 }
 

@@ -14,6 +14,7 @@ func (m *merger) mergeDevices() {
 		for index, tally := range report.Traffic.Devices {
 			d := &m.devices[index]
 			d.Offered, d.Delivered, d.Failed = d.Offered+tally.Offered, d.Delivered+tally.Delivered, d.Failed+tally.Failed
+			d.LastDeliveredS = max(d.LastDeliveredS, tally.LastDelivered.Seconds())
 			// The mean is a sum until every report is in.
 			d.LatencyMeanS, d.LatencyMaxS = d.LatencyMeanS+tally.LatencySumS, max(d.LatencyMaxS, tally.LatencyMaxS)
 		}

@@ -109,6 +109,8 @@ type Device struct {
 	Failed       int64   `json:"failed"`
 	LatencyMeanS float64 `json:"latency_mean_s"`
 	LatencyMaxS  float64 `json:"latency_max_s"`
+	// LastDeliveredS is when the last of them was delivered; 0 if none was.
+	LastDeliveredS float64 `json:"last_delivered_s"`
 	// Queued counts the transfers and operations that its transport layer holds at the end.
 	Queued        int                `json:"queued"`
 	Parent        string             `json:"parent,omitempty"`

@@ -178,7 +178,7 @@ func (l *ledger) settle(key entryKey, at kernel.Time, failure string) {
 	latencyS := (at - open.offeredAt).Seconds()
 	tally.Delivered++
 	tally.LatencyS.Add(latencyS)
-	device.Delivered++
+	device.Delivered, device.LastDelivered = device.Delivered+1, max(device.LastDelivered, at)
 	device.LatencySumS, device.LatencyMaxS = device.LatencySumS+latencyS, max(device.LatencyMaxS, latencyS)
 }
 

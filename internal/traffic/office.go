@@ -38,6 +38,7 @@ type Tally struct {
 type DeviceTally struct {
 	Offered, Delivered, Failed int64
 	LatencySumS, LatencyMaxS   float64
+	LastDelivered              kernel.Time
 }
 
 // Report is what an office has counted, by index of traffic block and of device.
