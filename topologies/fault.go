@@ -61,7 +61,9 @@ func (l *loader) decodeNoise(b *block, f *plan.Fault) {
 	f.Segments = b.matchAll("segment", &l.segments, "segment", patterns)
 	f.PER = 0.1
 	b.number("per", &f.PER, 0, 1)
-	b.number("corrupt", &f.Corrupt, 0, 1)
+	if b.number("corrupt", &f.Corrupt, 0, 1) && f.Corrupt > 0 && f.PER == 0 {
+		b.warnf("corrupt", "corrupt is a share of the frames that per spoils, so with per = 0 it has no effect.")
+	}
 	b.duration("burst", &f.Burst, time.Microsecond, maxDuration)
 	f.Gap = f.Burst
 	if b.duration("gap", &f.Gap, time.Microsecond, maxDuration) && !b.has("burst") {

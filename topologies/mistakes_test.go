@@ -78,6 +78,7 @@ var mistakes = map[string]string{
 	`fault "link_down" "c" { between = ["ap"] }`:               `takes two sides`,
 	`fault "link_down" "c" { between = ["ap", "ap"] }`:         `no link to cut`,
 	`fault "noise" "c" { per = 2 }`:                            `per must be from 0 to 1, not 2`,
+	`fault "noise" "c" {;per = 0;corrupt = 1;}`:                `has no effect`,
 	`fault "noise" "c" { gap = "1s" }`:                         `needs burst`,
 	`tunnel "t" {;listen = ":1";connect = ":2";node = "m-*";}`: `this names 3`,
 	`supervision {;backoff = "2s";max_backoff = "1s";}`:        `at least backoff`,
