@@ -1,0 +1,264 @@
+// The map's drawing surface: sites and wires that can be moved, enlarged and pointed at.
+
+/** @typedef {{status: Status, colour: string, share: number}} Mark share is how much of it is filled */
+
+const LABEL_FONT = '12px -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
+
+class MapCanvas {
+  /** @type {Mark[]} */ marks = [];
+  /** The segments on the selected site's way to an access point. @type {Set<string>} */ lit = new Set();
+  /** The selected site, then its parents. @type {number[]} */ chain = [];
+  /** @type {(site: number) => void} */ onPick = () => {};
+  /** @type {(site: number, x: number, y: number) => void} */ onHover = () => {};
+
+  canvas = element("canvas");
+  #pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+  #network;
+  /** Nodes first, so that masters lie on top. */ #order;
+  #view = { scale: 1, x: 0, y: 0 };
+  #fitted = 1;
+  #moved = false;
+  #frame = 0;
+
+  /** @param {Network} network */
+  constructor(network) {
+    const rank = { node: 0, repeater: 1, bridge: 2, access_point: 3 };
+    const { sites } = network;
+    this.#network = network;
+    this.#order = [...sites.keys()].filter((i) => sites[i].within === undefined).sort((a, b) => rank[sites[a].kind] - rank[sites[b].kind]);
+    new ResizeObserver(() => (this.#moved ? this.redraw() : this.fit())).observe(this.canvas);
+    this.#listen();
+  }
+
+  #listen() {
+    const { canvas } = this;
+    let dragged = 0;
+    canvas.addEventListener("pointerdown", (e) => {
+      dragged = 0;
+      canvas.setPointerCapture(e.pointerId);
+    });
+    canvas.addEventListener("pointermove", (e) => {
+      if (e.buttons !== 1) return this.onHover(this.#siteAt(e.offsetX, e.offsetY), e.offsetX, e.offsetY);
+      dragged += Math.hypot(e.movementX, e.movementY);
+      this.#view.x += e.movementX;
+      this.#view.y += e.movementY;
+      this.#moved = true;
+      return this.redraw();
+    });
+    canvas.addEventListener("pointerleave", () => this.onHover(-1, 0, 0));
+    canvas.addEventListener("click", (e) => dragged < 4 && this.onPick(this.#siteAt(e.offsetX, e.offsetY)));
+    canvas.addEventListener("dblclick", (e) => this.zoom(2, e.offsetX, e.offsetY));
+    // The wheel is left to the page until the map has been clicked.
+    canvas.tabIndex = 0;
+    canvas.addEventListener("wheel", (e) => {
+      if (!e.ctrlKey && document.activeElement !== canvas) return;
+      e.preventDefault();
+      this.zoom(Math.exp(-Math.sign(e.deltaY) * Math.min(Math.abs(e.deltaY) / 100, 0.25)), e.offsetX, e.offsetY);
+    }, { passive: false });
+  }
+
+  fit() {
+    const [margin, width, height] = [44, this.canvas.clientWidth, this.canvas.clientHeight];
+    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (const i of this.#order) {
+      const { x, y } = this.#network.sites[i];
+      [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
+    }
+    const largest = this.#network.layout === "schematic" ? 72 : Infinity;
+    const scale = Math.max(Math.min((width - 2 * margin) / (right - left), (height - 1.5 * margin) / (bottom - top), largest), 1e-6);
+    this.#view = { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
+    [this.#fitted, this.#moved] = [scale, false];
+    this.redraw();
+  }
+
+  /** @param {number} factor */
+  zoom(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    const view = this.#view;
+    const scale = Math.min(Math.max(view.scale * factor, this.#fitted / 2), Math.max(400 / this.#network.pitch, this.#fitted));
+    this.#view = { scale, x: x - ((x - view.x) * scale) / view.scale, y: y - ((y - view.y) * scale) / view.scale };
+    this.#moved = true;
+    this.redraw();
+  }
+
+  /** Moves the map if a site is out of sight. @param {number} site */
+  reveal(site) {
+    const [x, y] = this.pixelOf(site);
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    if (this.#moved && (x < 0 || y < 0 || x > width || y > height)) {
+      this.#view.x += width / 2 - x;
+      this.#view.y += height / 2 - y;
+    }
+  }
+
+  get #radius() {
+    return Math.min(Math.max(this.#view.scale * this.#network.pitch * 0.34, this.#network.layout === "schematic" ? 1.2 : 2.4), 10);
+  }
+
+  /** @param {Site} site */
+  #radiusOf(site) {
+    if (site.kind === "access_point") return Math.max(this.#radius * 1.35, this.#order.length > 5000 ? 3.5 : 6);
+    return this.#radius * (site.kind === "bridge" ? 1.1 : 1);
+  }
+
+  /** Where a site is drawn. Sites in one place spiral out from it. @param {number} index */
+  pixelOf(index) {
+    const { x, y, stack = 0 } = this.#network.sites[index];
+    const [view, away] = [this.#view, stack && Math.sqrt(stack) * this.#radius * 1.9];
+    return [view.x + x * view.scale + away * Math.cos(stack * 2.4), view.y + y * view.scale + away * Math.sin(stack * 2.4)];
+  }
+
+  /** @param {number} x @param {number} y */
+  #siteAt(x, y) {
+    let [nearest, least] = [-1, Math.max(this.#radius * 1.5, 10)];
+    for (const i of this.#order) {
+      const [siteX, siteY] = this.pixelOf(i);
+      const distance = Math.hypot(siteX - x, siteY - y);
+      if (distance <= least) [nearest, least] = [i, distance];
+    }
+    return nearest;
+  }
+
+  redraw() {
+    this.#frame ||= requestAnimationFrame(() => {
+      this.#frame = 0;
+      const { canvas } = this;
+      const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+      [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+      this.#pen.scale(devicePixelRatio, devicePixelRatio);
+      this.#pen.lineJoin = this.#pen.lineCap = "round";
+      const visible = this.#order.filter((i) => {
+        const [x, y] = this.pixelOf(i);
+        return this.marks[i] && x > -20 && y > -20 && x < width + 20 && y < height + 20;
+      });
+      this.#drawWires(false);
+      this.#drawWires(true);
+      this.#drawChain();
+      for (const i of visible) this.#drawSite(i);
+      this.#drawSelection();
+      this.#drawLabels(visible);
+      this.#drawScaleBar(height);
+    });
+  }
+
+  /** @param {boolean} lit */
+  #drawWires(lit) {
+    const [pen, view] = [this.#pen, this.#view];
+    pen.beginPath();
+    for (const { segment, points } of this.#network.wires) {
+      if (this.lit.has(segment) !== lit) continue;
+      pen.moveTo(view.x + points[0] * view.scale, view.y + points[1] * view.scale);
+      for (let i = 2; i < points.length; i += 2) pen.lineTo(view.x + points[i] * view.scale, view.y + points[i + 1] * view.scale);
+    }
+    pen.lineWidth = Math.min(Math.max(this.#radius / 4, 1), 2) * (lit ? 1.25 : 1);
+    pen.strokeStyle = lit ? "#55657a" : "#c0c9d4";
+    pen.stroke();
+  }
+
+  #drawChain() {
+    const pen = this.#pen;
+    pen.beginPath();
+    for (let i = 1; i < this.chain.length; i++) {
+      const [[x0, y0], [x1, y1]] = [this.pixelOf(this.chain[i - 1]), this.pixelOf(this.chain[i])];
+      pen.moveTo(x0, y0);
+      pen.quadraticCurveTo((x0 + x1) / 2 - (y1 - y0) * 0.4, (y0 + y1) / 2 + (x1 - x0) * 0.4, x1, y1);
+    }
+    [pen.lineWidth, pen.strokeStyle] = [2, "#2563c9"];
+    pen.stroke();
+  }
+
+  /** @param {number} index */
+  #drawSite(index) {
+    const [pen, site, mark] = [this.#pen, this.#network.sites[index], this.marks[index]];
+    const [[x, y], r] = [this.pixelOf(index), this.#radiusOf(site)];
+    pen.beginPath();
+    if (site.kind === "access_point") {
+      pen.roundRect(x - r, y - r, 2 * r, 2 * r, r / 4);
+    } else if (site.kind === "node") {
+      pen.arc(x, y, r, 0, 2 * Math.PI);
+    } else {
+      const corners = site.kind === "bridge" ? [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]] : [[0, -1.25], [1.15, 0.85], [-1.15, 0.85]];
+      for (const [dx, dy] of corners) pen.lineTo(x + dx * r, y + dy * r);
+      pen.closePath();
+    }
+    const up = mark.status === "up";
+    pen.fillStyle = up && mark.share === 1 ? mark.colour : "#fff";
+    pen.fill();
+    if (up && mark.share < 1) {
+      pen.save();
+      pen.clip();
+      pen.fillStyle = mark.colour;
+      pen.fillRect(x - 2 * r, y + r - 2 * r * mark.share, 4 * r, 3 * r * mark.share);
+      pen.restore();
+    }
+    pen.lineWidth = up ? Math.min(r / 5, 1.2) : Math.min(Math.max(r / 3.5, 1), 2.5);
+    pen.strokeStyle = !up ? STATUSES[mark.status].colour : mark.share < 1 ? mark.colour : "#fff";
+    if (mark.status === "off") {
+      const arm = Math.max(r, 5);
+      pen.beginPath();
+      pen.lineWidth = 3;
+      for (const way of [arm, -arm]) {
+        pen.moveTo(x - arm, y - way);
+        pen.lineTo(x + arm, y + way);
+      }
+    }
+    pen.stroke();
+  }
+
+  #drawSelection() {
+    if (this.chain.length === 0) return;
+    const [pen, [x, y]] = [this.#pen, this.pixelOf(this.chain[0])];
+    pen.beginPath();
+    pen.arc(x, y, this.#radiusOf(this.#network.sites[this.chain[0]]) * 1.25 + 4, 0, 2 * Math.PI);
+    [pen.lineWidth, pen.strokeStyle] = [2, "#2563c9"];
+    pen.stroke();
+  }
+
+  /** Names a whole class of things or none of it, as room allows. @param {number[]} visible */
+  #drawLabels(visible) {
+    const [pen, view, { sites, labels }] = [this.#pen, this.#view, this.#network];
+    /** @type {{text: string, x: number, y: number, width: number}[]} */
+    const written = [];
+    /** @param {{text: string, x: number, y: number}[]} names @param {number} centred @param {string} colour */
+    const write = (names, centred, colour) => {
+      if (names.length > 150) return;
+      const boxes = names.map((name) => {
+        const text = name.text.length > 28 ? `${name.text.slice(0, 12)}…${name.text.slice(-14)}` : name.text;
+        const { width } = pen.measureText(text);
+        return { text, x: Math.max(name.x - (centred * width) / 2, Math.min(name.x, 2)), y: name.y, width };
+      });
+      const all = [...written, ...boxes];
+      if (boxes.some((a) => all.some((b) => a !== b && Math.abs(a.y - b.y) < 12 && a.x < b.x + b.width + 3 && b.x < a.x + a.width + 3))) return;
+      pen.fillStyle = colour;
+      for (const box of boxes) {
+        pen.strokeText(box.text, box.x, box.y);
+        pen.fillText(box.text, box.x, box.y);
+      }
+      written.push(...boxes);
+    };
+    /** @param {DeviceKind[]} kinds */
+    const namesOf = (...kinds) => visible.filter((i) => kinds.includes(sites[i].kind)).map((i) => {
+      const [x, y] = this.pixelOf(i);
+      return { text: sites[i].name, x, y: y + this.#radiusOf(sites[i]) * 1.25 + 13 };
+    });
+    [pen.font, pen.lineWidth, pen.strokeStyle] = [LABEL_FONT, 3, "#fbfcfd"];
+    const spacing = view.scale * this.#network.pitch;
+    if (this.#network.layout === "coordinates" || spacing >= 24) write(namesOf("access_point"), 1, INK);
+    if (spacing >= 24) write(namesOf("bridge"), 1, INK);
+    if (spacing >= 8) {
+      const names = labels.map(({ text, x, y }) => ({ text, x: view.x + x * view.scale, y: view.y + y * view.scale - this.#radius - 5 }));
+      write(names.filter(({ x, y }) => x > -100 && y > 0 && x < this.canvas.clientWidth && y < this.canvas.clientHeight), 0, "#66758a");
+    }
+    if (spacing >= 34) write(namesOf("node", "repeater"), 1, "#66758a");
+  }
+
+  /** @param {number} height */
+  #drawScaleBar(height) {
+    if (!this.#network.metres_per_unit) return;
+    const [pen, metresPerPixel] = [this.#pen, this.#network.metres_per_unit / this.#view.scale];
+    const decade = 10 ** Math.floor(Math.log10(120 * metresPerPixel));
+    const metres = decade * ([5, 2].find((n) => n * decade <= 120 * metresPerPixel) ?? 1);
+    pen.fillStyle = "#66758a";
+    pen.fillRect(14, height - 14, metres / metresPerPixel, 2);
+    pen.fillText(metres < 1000 ? `${figureText(metres)} m` : `${metres / 1000} km`, 14, height - 20);
+  }
+}

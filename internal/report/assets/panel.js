@@ -1,0 +1,64 @@
+// The panel that describes one device.
+
+/** @param {Status} status @param {DeviceKind} kind */
+function statusPill(status, kind) {
+  const pill = element("span", "pill", status === "up" && kind !== "access_point" ? "logged in" : STATUSES[status].text);
+  pill.style.setProperty("--colour", STATUSES[status].colour);
+  return pill;
+}
+
+/** A list of terms, without those whose value is empty. @param {[string, Node | string | false | undefined][]} rows */
+function factList(rows) {
+  return element("dl", "facts", ...rows.flatMap(([term, value]) => (value ? [element("dt", "", term), element("dd", "", value)] : [])));
+}
+
+/** @param {Figures} f @returns {[string, string | false][]} */
+function trafficFacts(f) {
+  return [
+    ["Delivered", f.offered > 0 && `${countText(f.delivered)} of ${countText(f.offered)} (${percentText(f.delivered / f.offered)})`],
+    ["Failed", f.failed > 0 && countText(f.failed)],
+    ["Latency", f.delivered > 0 && `${secondsText(f.latency_mean_s)} mean, ${secondsText(f.latency_max_s)} max`],
+  ];
+}
+
+/** @param {string[]} actors @param {Record<string, number>} restarts */
+function supervisionTree(actors, restarts) {
+  const children = [...new Set([...actors, ...Object.keys(restarts)])].map((actor) => {
+    const count = restarts[actor] ?? 0;
+    return element("li", count > 0 ? "restarted" : "", element("code", "", actor), element("span", "", count > 0 ? pluralText(count, "restart") : ""));
+  });
+  return element("div", "tree", element("code", "", "supervisor"), element("ul", "", ...children));
+}
+
+/**
+ * @param {Network} network
+ * @param {Site} site
+ * @param {SiteState} state
+ * @param {(name: string) => Node} linkTo
+ */
+function devicePanel(network, site, state, linkTo) {
+  const { members } = state;
+  /** @type {Node[]} */
+  const parts = [
+    element("header", "", element("h3", "", site.name), statusPill(state.status, site.kind)),
+    element("p", "muted", `${wordsOf(site.kind)} ${site.upstream && site.downstream ? `from ${site.upstream} to ${site.downstream}` : `on ${site.upstream ?? site.downstream}`}`),
+    factList([
+      ["Hops", state.hops > 0 && `${state.hops}`],
+      ["Parent", state.parent && linkTo(state.parent)],
+      ["Logins", state.logins > 0 && `${countText(state.logins)}, first after ${secondsText(state.first_login_s)}`],
+      ["Not logged in", state.note],
+      ...trafficFacts(state),
+      ...Object.entries(state.gauges ?? {}).map(([name, value]) => /** @type {[string, string]} */ ([wordsOf(name), figureText(value)])),
+    ]),
+  ];
+  if (members) {
+    parts.push(element("h4", "", `The ${pluralText(site.members ?? 0, "device")} behind it`), factList([
+      ["Logged in", countText(members.logged_in)],
+      ["Most hops", members.hops > 0 && `${members.hops}`],
+      ["Restarts", members.restarts > 0 && countText(members.restarts)],
+      ...trafficFacts(members),
+    ]));
+  }
+  parts.push(element("h4", "", "Supervision tree"), supervisionTree(network.actors[site.kind], state.actor_restarts ?? {}));
+  return parts;
+}

@@ -1,0 +1,80 @@
+// The JSON that package report makes.
+
+type Status = "off" | "crashed" | "waiting" | "logged_out" | "no_route" | "up";
+type DeviceKind = "access_point" | "bridge" | "node" | "repeater";
+
+interface Network {
+  sites: Site[];
+  wires: { segment: string; points: number[] }[];
+  labels: { text: string; x: number; y: number }[];
+  actors: Record<DeviceKind, string[]>;
+  layout: "schematic" | "coordinates";
+  pitch: number;
+  metres_per_unit?: number;
+}
+
+interface Site {
+  name: string;
+  kind: DeviceKind;
+  upstream?: string;
+  downstream?: string;
+  x: number;
+  y: number;
+  stack?: number;
+  members?: number;
+  within?: number;
+}
+
+interface Figures {
+  hops: number;
+  restarts: number;
+  offered: number;
+  delivered: number;
+  failed: number;
+  latency_mean_s: number;
+  latency_max_s: number;
+}
+
+interface SiteState extends Figures {
+  status: Status;
+  logins: number;
+  first_login_s: number;
+  parent?: string;
+  note?: string;
+  actor_restarts?: Record<string, number>;
+  gauges?: Record<string, number>;
+  members?: Figures & { logged_in: number };
+}
+
+interface TimelineEvent {
+  at_s: number;
+  kind: string;
+  device: string;
+  peer?: string;
+  detail?: string;
+}
+
+interface RunHistory {
+  changes: { at_s: number; site: number; status: Status }[];
+  members: Record<number, number[]>;
+  logged_in: number[];
+  events: TimelineEvent[];
+  events_left_out: number;
+}
+
+interface Curve {
+  name: string;
+  values: number[];
+}
+
+interface RunData {
+  network: Network;
+  state: SiteState[];
+  history: RunHistory;
+  duration_s: number;
+  slaves: number;
+  latency: Curve[];
+  use: Curve[];
+  use_step_s: number;
+  selected: string;
+}

@@ -1,0 +1,178 @@
+// NetworkView is a map with its key, a search box and a device panel.
+//
+//   const view = new NetworkView(container, network); // report.NewNetwork
+//   view.setState(states);                            // Network.State; call it again at will
+//   view.select("meter-7");
+//   view.onSelect = (site) => view.extra.replaceChildren(...);
+
+class NetworkView {
+  /** Told of each new selection. @type {(site: Site | undefined) => void} */
+  onSelect = () => {};
+  /** The end of the device panel, which is the caller's to fill. setState leaves it alone. */
+  extra = element("div", "extra");
+  map;
+
+  #network;
+  /** @type {SiteState[]} */ #states = [];
+  #selected = -1;
+  #mode = "Hops";
+  #byName;
+  /** @type {Map<string, number[]>} */ #masters = new Map();
+  #facts = element("div");
+  #key = element("div", "key");
+  #modes = element("div", "choice");
+  #tip = element("div", "tip");
+
+  /** @param {HTMLElement} container @param {Network} network */
+  constructor(container, network) {
+    this.#network = network;
+    this.#byName = new Map(network.sites.map((site, i) => [site.name, i]));
+    network.sites.forEach(({ downstream }, i) => downstream && this.#masters.set(downstream, [...(this.#masters.get(downstream) ?? []), i]));
+    const map = (this.map = new MapCanvas(network));
+    map.canvas.setAttribute("aria-label", "Map of the network");
+    map.onPick = (site) => site >= 0 && this.select(network.sites[site].name);
+    map.onHover = (site, x, y) => this.#hover(site, x, y);
+
+    this.#modes.append(...Object.keys(SCALES).map((mode) => button(mode, () => this.colourBy(mode))));
+    this.#tip.hidden = true;
+    const zoom = element("div", "choice zoom", button("+", () => map.zoom(1.6)), button("−", () => map.zoom(1 / 1.6)), button("Fit", () => map.fit()));
+    container.classList.add("network");
+    container.replaceChildren(
+      element("div", "stage", element("div", "toolbar", this.#modes, this.#searchBox(), zoom), element("div", "surface", map.canvas, this.#tip), this.#key),
+      element("aside", "panel", this.#facts, this.extra),
+    );
+  }
+
+  /** The selected site, if any. */
+  get selected() {
+    return /** @type {Site | undefined} */ (this.#network.sites[this.#selected]);
+  }
+
+  /** @param {SiteState[]} states one for each site */
+  setState(states) {
+    this.#states = states;
+    this.#render();
+  }
+
+  /** @param {string} mode Hops, Delivery or Latency */
+  colourBy(mode) {
+    this.#mode = mode;
+    this.#render();
+  }
+
+  /** Selects a device, and reports whether the map knows it. @param {string} name */
+  select(name) {
+    const index = this.#byName.get(name);
+    if (index === undefined) return false;
+    this.#selected = index;
+    this.map.reveal(this.#network.sites[index].within ?? index);
+    this.#render();
+    this.onSelect(this.selected);
+    return true;
+  }
+
+  /** A device's name, which selects it if the map knows it. @param {string} name @returns {Node} */
+  linkTo(name) {
+    return this.#byName.has(name) ? button(name, () => this.select(name), "link") : document.createTextNode(name);
+  }
+
+  #searchBox() {
+    const [box, suggestions] = [element("input"), element("datalist")];
+    const matches = () => this.#network.sites.filter(({ name }) => name.toLowerCase().includes(box.value.toLowerCase())).slice(0, 20);
+    [box.type, box.placeholder, box.ariaLabel, suggestions.id] = ["search", "Find a device", "Find a device", "device-names"];
+    box.setAttribute("list", suggestions.id);
+    box.addEventListener("input", () => {
+      this.select(box.value);
+      suggestions.replaceChildren(...matches().map(({ name }) => new Option("", name)));
+    });
+    box.addEventListener("change", () => {
+      const found = box.value === "" || this.select(box.value) || this.select(matches()[0]?.name);
+      box.setCustomValidity(found ? "" : "No device on this map has that name.");
+      box.reportValidity();
+    });
+    return element("div", "search", box, suggestions);
+  }
+
+  /** @param {number} index @param {number} x @param {number} y */
+  #hover(index, x, y) {
+    const [site, state, tip] = [this.#network.sites[index], this.#states[index], this.#tip];
+    tip.hidden = !state;
+    this.map.canvas.style.cursor = state ? "pointer" : "";
+    if (!state) return;
+    const figures = state.members ?? state;
+    const facts = [
+      state.members && `${countText(state.members.logged_in)} of ${countText(site.members ?? 0)} logged in`,
+      state.status !== "up" && STATUSES[state.status].text,
+      figures.hops > 0 && pluralText(figures.hops, "hop"),
+      figures.offered > 0 && `${percentText(figures.delivered / figures.offered)} delivered`,
+      figures.delivered > 0 && secondsText(figures.latency_mean_s),
+    ];
+    tip.replaceChildren(element("b", "", site.name), facts.filter(Boolean).join(" · "));
+    tip.style.left = `${Math.max(Math.min(x + 14, this.map.canvas.clientWidth - tip.offsetWidth - 4), 0)}px`;
+    tip.style.top = `${Math.min(y + 14, this.map.canvas.clientHeight - tip.offsetHeight)}px`;
+  }
+
+  #render() {
+    const [{ sites }, states] = [this.#network, this.#states];
+    if (states.length !== sites.length) return;
+    const scale = SCALES[this.#mode](states.filter((_, i) => sites[i].within === undefined).map((state) => state.members ?? state));
+    this.map.marks = states.map(({ status, members }, i) => {
+      const colour = scale.colour(members ?? states[i]);
+      return {
+        status,
+        colour: colour === NO_DATA && sites[i].downstream ? "#46566a" : colour,
+        share: members ? members.logged_in / (sites[i].members ?? 1) : 1,
+      };
+    });
+    this.#traceSelection();
+    this.map.redraw();
+    for (const mode of this.#modes.children) mode.ariaPressed = String(mode.textContent === this.#mode);
+    this.#renderKey(scale);
+    const site = this.selected;
+    this.#facts.replaceChildren(...(site
+      ? devicePanel(this.#network, site, states[this.#selected], (name) => this.linkTo(name))
+      : [element("p", "muted", "Select a device on the map.")]));
+  }
+
+  /** Finds the selected site's parents, and the segments that lead to it through masters that are up. */
+  #traceSelection() {
+    const { sites } = this.#network;
+    const [chain, lit] = [new Set(), new Set()];
+    /** @type {number | undefined} */
+    let at = this.selected && (this.selected.within ?? this.#selected);
+    const climbers = at === undefined ? [] : [at];
+    while (at !== undefined && !chain.has(at) && sites[at].upstream === sites[climbers[0]].upstream) {
+      chain.add(at);
+      at = this.#states[at].status === "up" ? this.#byName.get(this.#states[at].parent ?? "") : undefined;
+    }
+    if (at !== undefined) chain.add(at);
+    for (const climber of climbers) {
+      const { upstream } = sites[climber];
+      if (!upstream || lit.has(upstream) || this.#states[climber].status !== "up") continue;
+      lit.add(upstream);
+      climbers.push(...(this.#masters.get(upstream) ?? []));
+    }
+    [this.map.chain, this.map.lit] = [[...chain], lit];
+  }
+
+  /** @param {Scale} scale */
+  #renderKey(scale) {
+    /** @type {(className: string, colour: string, text: string) => Node} */
+    const entry = (className, colour, text) => {
+      const swatch = element("i", className);
+      swatch.style.setProperty("--colour", colour);
+      return element("span", "", swatch, text);
+    };
+    const drawn = this.#states.filter((_, i) => this.#network.sites[i].within === undefined);
+    const troubles = Object.entries(STATUSES).flatMap(([status, { text, colour }]) => {
+      const count = drawn.filter((state) => state.status === status).length;
+      return status !== "up" && count > 0 ? [entry(status === "off" ? "cross" : "ring", colour, `${countText(count)} ${text}`)] : [];
+    });
+    const summarised = drawn.some((state) => state.members);
+    const title = { Hops: summarised ? "Most hops" : "Hops", Delivery: "Delivered", Latency: "Mean latency" }[this.#mode];
+    this.#key.replaceChildren(
+      element("div", "", element("b", "", title ?? ""), ...scale.key.map(({ text, colour }) => entry("", colour, text)), ...troubles),
+      element("div", "muted", ...Object.keys(this.#network.actors).map((kind) => entry(kind, "#8793a3", wordsOf(kind)))),
+    );
+  }
+}

@@ -1,0 +1,8 @@
+// Package report writes report.html: one file that shows a run or a sweep and
+// needs no network. Its map and device panel also serve a live network, through
+// [Network], [MapScript] and [Style].
+//
+// The scripts in assets are typed with JSDoc: `npm install && npx tsc` checks them.
+//
+// It imports the plan, the result and their wording in package output.
+package report
