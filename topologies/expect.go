@@ -1,11 +1,15 @@
 package topologies
 
 import (
+	"bytes"
 	"fmt"
 	"path/filepath"
+	"unicode/utf8"
 
+	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclwrite"
 
+	"github.com/remplictl/rempli/internal/expect"
 	"github.com/remplictl/rempli/internal/plan"
 )
 
@@ -34,9 +38,56 @@ func (l *loader) decodeExpect(b *block) {
 		}
 		edits = append(edits, edit{at.Start.Byte - whole.Start.Byte, at.End.Byte - whole.Start.Byte, text})
 	}
+	condition := string(applyEdits(whole.SliceBytes(l.source), edits))
+	// After another mistake, a name may be missing only because of that.
+	if l.errors == l.checker().mistakes {
+		l.checkCondition(whole, condition, edits)
+	}
 	l.plan.Expectations = append(l.plan.Expectations, plan.Expectation{
 		Name:      b.name(),
-		Condition: string(applyEdits(whole.SliceBytes(l.source), edits)),
+		Condition: condition,
 		Where:     fmt.Sprintf("%s:%d", filepath.Base(l.file), whole.Start.Line),
 	})
+}
+
+// conditionChecker counts the mistakes that it has itself reported.
+type conditionChecker struct {
+	*expect.Checker
+	mistakes int
+}
+
+func (l *loader) checker() *conditionChecker {
+	checker, made := l.memo[conditionChecker{}].(*conditionChecker)
+	if !made {
+		checker = &conditionChecker{Checker: expect.NewChecker(l.plan)}
+		l.memo[conditionChecker{}] = checker
+	}
+	return checker
+}
+
+func (l *loader) checkCondition(whole hcl.Range, condition string, edits []edit) {
+	checker := l.checker()
+	for _, m := range checker.Check(condition) {
+		at := hcl.Range{Start: l.positionIn(whole, unedited(m.From, edits)), End: l.positionIn(whole, unedited(m.To, edits))}
+		l.errorAt(at, "%s%s", m.Text, hint{m.Word, m.Known})
+	}
+	checker.mistakes = l.errors
+}
+
+// unedited is where an offset lay before the edits, which are in order.
+func unedited(offset int, edits []edit) int {
+	for _, e := range edits {
+		if offset > e.from {
+			offset = max(offset-len(e.text)+e.to-e.from, e.from)
+		}
+	}
+	return offset
+}
+
+func (l *loader) positionIn(whole hcl.Range, offset int) hcl.Pos {
+	before := l.source[:min(whole.Start.Byte+offset, whole.End.Byte)]
+	return hcl.Pos{
+		Byte: len(before), Line: whole.Start.Line + bytes.Count(before[whole.Start.Byte:], []byte("\n")),
+		Column: 1 + utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]),
+	}
 }
