@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/internal/expect"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/stats"
 )
@@ -21,7 +22,7 @@ type merger struct {
 
 // Merge makes the result of a run from its shards' reports, in any order. With
 // a report missing or short of the plan's duration, the result is partial.
-// Expectations and most of Engine are left to the caller.
+// Most of Engine is left to the caller.
 func (l *Layout) Merge(reports []*Report) *result.Result {
 	m := &merger{Layout: l, result: &result.Result{
 		Format: result.Format, Seed: l.Plan.Seed, Counts: l.Plan.Counts(),
@@ -34,6 +35,7 @@ func (l *Layout) Merge(reports []*Report) *result.Result {
 	m.mergeSegments()
 	m.mergeTimeline()
 	m.mergeFaults()
+	expect.Judge(l.Plan, m.result)
 	return m.result
 }
 

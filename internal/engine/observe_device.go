@@ -29,6 +29,8 @@ func (d *Device) stopped(child *kernel.Cell) {
 		d.witness.Stopped(child)
 	}
 	switch {
+	case child.Name() == "slave":
+		d.shard.note(&faultNote{Kind: noteSlaveStopped, Subject: d.index})
 	case child.Name() == "master":
 		d.shard.logins.masterStopped(d.shard.Layout.Plan.Devices[d.index].Serial)
 	case child.Name() == "trm" && d.shard.Layout.Plan.Devices[d.index].Kind == plan.AccessPoint:
@@ -41,6 +43,17 @@ func (s *Shard) onSlotSupervision(event supervision.Event, child *kernel.Cell) {
 }
 
 func (s *Shard) recordSupervision(event supervision.Event, device int, child *kernel.Cell) {
+	subject := device
+	if device == plan.None {
+		subject = segmentSubject(int(s.ID()))
+	}
+	switch event {
+	case supervision.Hung:
+		s.note(&faultNote{Kind: noteCaught, Subject: subject})
+	case supervision.Restarted, supervision.Booted:
+		s.crashAgain(subject, child)
+	}
+	s.checkHealth(subject)
 	if event == supervision.Halted || event == supervision.Booted {
 		return // the device's own event says it
 	}
@@ -58,7 +71,10 @@ func (d *Device) onRoute(serial, via uint32, exists bool) {
 		d.routes = map[routeKey]bool{}
 	}
 	key := routeKey{d.shard.Layout.DeviceWithSerial(serial), d.shard.Layout.DeviceWithSerial(via)}
-	_, known := d.routes[key]
+	existed, known := d.routes[key]
+	if existed != exists {
+		d.noteRoute(key, exists)
+	}
 	if d.routes[key] = exists; known {
 		d.recordRoute(key, exists)
 	}
@@ -70,9 +86,21 @@ func (d *Device) routesLost() {
 	for _, key := range sortedRouteKeys(d.routes) {
 		if d.routes[key] {
 			d.routes[key] = false
+			d.noteRoute(key, false)
 			d.recordRoute(key, false)
 		}
 	}
+}
+
+func (d *Device) noteRoute(key routeKey, exists bool) {
+	if !d.shard.faults.watching || key.target == plan.None {
+		return
+	}
+	n := &faultNote{Kind: noteRouteLost, Subject: key.target, Peer: d.index, Via: key.via}
+	if exists {
+		n.Kind = noteRouteFound
+	}
+	d.shard.note(n)
 }
 
 func (d *Device) recordRoute(key routeKey, exists bool) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 )
@@ -13,6 +14,7 @@ type loginBook struct {
 	shard    *Shard
 	slaves   map[int]*SlaveReport
 	sessions map[uint32]map[uint32]int // by master and slave: the hops, or 0 after a logout
+	transit  kernel.Time               // the longest of any login
 }
 
 func newLoginBook(shard *Shard) *loginBook {
@@ -44,7 +46,26 @@ func (b *loginBook) LoggedIn(master uint32, peer link.Peer) {
 	if _, again := b.sessions[master][peer.Serial]; again {
 		b.shard.record(Event{Kind: "login", Device: device, Peer: b.shard.Layout.DeviceWithSerial(master)})
 	}
-	b.sessions[master][peer.Serial] = max(peer.Hops, 1)
+	b.sessions[master][peer.Serial], b.transit = max(peer.Hops, 1), max(b.transit, peer.Transit)
+	b.note(noteLogin, peer.Serial, master)
+}
+
+func (b *loginBook) note(kind noteKind, slave, master uint32) {
+	if !b.shard.faults.watching {
+		return
+	}
+	layout := b.shard.Layout
+	n := &faultNote{Kind: kind, Subject: layout.DeviceWithSerial(slave), Peer: layout.DeviceWithSerial(master), Hops: b.sessions[master][slave], Transit: b.transit}
+	if n.Peer != plan.None {
+		b.shard.note(n)
+	}
+}
+
+// LostMaster is told when a slave gives up on a master.
+func (b *loginBook) LostMaster(slave, master uint32, reason string) {
+	layout := b.shard.Layout
+	b.note(noteMasterLost, slave, master)
+	b.shard.record(Event{Kind: "master_lost", Device: layout.DeviceWithSerial(slave), Peer: layout.DeviceWithSerial(master), Detail: reason})
 }
 
 // Updated implements link.Observer.
@@ -56,7 +77,12 @@ func (b *loginBook) Updated(master uint32, peer link.Peer) {
 
 // LoggedOut implements link.Observer.
 func (b *loginBook) LoggedOut(master, serial uint32, reason string) {
+	b.logOut(noteLogout, master, serial, reason)
+}
+
+func (b *loginBook) logOut(how noteKind, master, serial uint32, reason string) {
 	if hops := b.sessions[master][serial]; hops > 0 {
+		b.note(how, serial, master)
 		device := b.shard.Layout.DeviceWithSerial(serial)
 		b.sessions[master][serial] = 0
 		b.slave(device).LastLogout = reason
@@ -66,7 +92,7 @@ func (b *loginBook) LoggedOut(master, serial uint32, reason string) {
 
 func (b *loginBook) masterStopped(master uint32) {
 	for _, serial := range slices.Sorted(maps.Keys(b.sessions[master])) {
-		b.LoggedOut(master, serial, "its master stopped")
+		b.logOut(noteMasterStopped, master, serial, "its master stopped")
 	}
 }
 

@@ -15,6 +15,12 @@ const (
 	Noise     FaultKind = "noise"
 )
 
+// EndsByItself reports whether a supervisor ends a strike that has no duration.
+func (k FaultKind) EndsByItself() bool { return k == Crash || k == Hang }
+
+// StopsActors reports whether the kind takes Targets, rather than acting on a medium.
+func (k FaultKind) StopsActors() bool { return k == PowerOff || k.EndsByItself() }
+
 // Target is a device, one of its actors, or a slot actor of a segment.
 type Target struct {
 	Device    int    // or None
@@ -28,7 +34,7 @@ type Fault struct {
 	Kind FaultKind
 
 	At       time.Duration // the first strike; with MTBF, when the random strikes may begin
-	Duration time.Duration // of each strike; 0 means for good
+	Duration time.Duration // of each strike; 0 means for good, or until the supervisor acts. A crash recurs at each restart within it
 	Every    time.Duration // 0 means once
 	Count    int           // of strikes; 0 means no limit
 	Stop     time.Duration // no strike begins later; 0 means never
@@ -46,4 +52,9 @@ type Fault struct {
 	Corrupt  float64       // the share of spoiled frames that arrive with wrong bytes
 	Burst    time.Duration // if set, noise comes in bursts of this mean length
 	Gap      time.Duration // with this mean pause between them
+}
+
+// Repeats reports whether the fault may strike a target more than once.
+func (f *Fault) Repeats() bool {
+	return f.Count != 1 && (f.Every > 0 || f.MTBF > 0 && (f.Duration > 0 || f.MTTR > 0 || f.Kind.EndsByItself()))
 }
