@@ -1,0 +1,67 @@
+package chaos
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/topologies"
+)
+
+// Save writes the topology, changed so that a run of it is the finding's trial and fails as that did.
+func (s *Survey) Save(path string, topology *topologies.Topology, f *Finding) error {
+	replay := *topology
+	replay.Plan = s.Plan(f.Trial)
+	var text strings.Builder
+	for i := range replay.Plan.Traffic {
+		fmt.Fprintf(&text, "%s\n", renderTraffic(replay.Plan, &replay.Plan.Traffic[i]))
+	}
+	fmt.Fprintf(&text, "# Found by chaos run %d (%s): %s", f.Run, f.Check, strings.Join(strings.Fields(f.Text), " "))
+	if f.Condition != "" {
+		fmt.Fprintf(&text, "\nexpect %q {\ncondition = %s\n}", f.Check, f.Condition)
+	}
+	return replay.Save(path, topologies.Changes{
+		DropFaults: true, DropExpectations: true, DropTraffic: true, Faults: f.Trial.Faults, Append: text.String(),
+	})
+}
+
+func quote(text string) string { return string(hclwrite.TokensForValue(cty.StringVal(text)).Bytes()) }
+
+func renderTraffic(p *plan.Plan, t *plan.Traffic) []byte {
+	file := hclwrite.NewEmptyFile()
+	body := file.Body().AppendNewBlock("traffic", []string{string(t.Kind), t.Name}).Body()
+	devices := func(attribute string, list []int) {
+		var names []cty.Value
+		for _, d := range list {
+			names = append(names, cty.StringVal(p.Devices[d].Name))
+		}
+		if len(names) > 0 {
+			body.SetAttributeValue(attribute, cty.TupleVal(names))
+		}
+	}
+	number := func(attribute string, n int, applies bool) {
+		if applies {
+			body.SetAttributeValue(attribute, cty.NumberIntVal(int64(n)))
+		}
+	}
+	duration := func(attribute string, d time.Duration, applies bool) {
+		if applies {
+			body.SetAttributeValue(attribute, cty.StringVal(d.String()))
+		}
+	}
+	devices("from", t.From)
+	devices("to", t.To)
+	number("size", t.Size, t.Kind != plan.Status)
+	number("response_size", t.ResponseSize, t.Kind == plan.Request)
+	body.SetAttributeValue("priority", cty.StringVal(t.Priority.String()))
+	duration("start", t.Start, true)
+	duration("stop", t.Stop, t.Stop > 0)
+	duration("every", t.Every, true)
+	number("count", t.Count, t.Count > 0)
+	duration("timeout", t.Timeout, true)
+	return file.Bytes()
+}

@@ -1,0 +1,124 @@
+package chaos
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/remplictl/rempli/internal/plan"
+)
+
+// maxShrunk limits the findings that are shrunk, as each takes many runs.
+const maxShrunk = 5
+
+var errPartial = errors.New("a run did not reach its end")
+
+// Options say how to search. Only Runs changes what is found.
+type Options struct {
+	Runs     int
+	Run      plan.Runner
+	Parallel int // how many calls of Run may overlap
+	// Surveyed is called before the first trial, and Progress after each. Either may be nil.
+	Surveyed func(*Survey)
+	Progress func(done float64)
+}
+
+// Outcome is what a search has found.
+type Outcome struct {
+	Survey   *Survey
+	Runs     int // that finished
+	Failures int
+	Slow     int // runs that passed only with more time to settle
+	Faults   int
+	Aims     map[string]int // how often each telling moment was aimed at
+	Findings []*Finding     // one for each distinct problem, by first run
+}
+
+// Finding is a problem and the smallest known trial that has it.
+type Finding struct {
+	Problem
+	Trial       *Trial
+	Run         int // the first that had it, from 1
+	Runs        int // how many did
+	FaultsDrawn int // before shrinking
+}
+
+// Search surveys the network and runs the trials. If ctx ends after the survey,
+// the outcome so far comes back with the error.
+func Search(ctx context.Context, p *plan.Plan, options Options) (*Outcome, error) {
+	if len(p.Devices) == 0 {
+		return nil, errors.New("the topology has no devices to break")
+	}
+	s, err := survey(ctx, options.Run, p)
+	if err != nil {
+		return nil, err
+	}
+	if options.Surveyed != nil {
+		options.Surveyed(s)
+	}
+	o := &Outcome{Survey: s, Aims: map[string]int{}}
+	err = o.runTrials(ctx, &options)
+	slices.SortFunc(o.Findings, func(a, b *Finding) int { return cmp.Compare(a.Run, b.Run) })
+	if err != nil {
+		return o, err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(max(options.Parallel, 1))
+	for _, finding := range o.Findings[:min(len(o.Findings), maxShrunk)] {
+		group.Go(func() error { return s.shrink(ctx, options.Run, finding) })
+	}
+	return o, group.Wait()
+}
+
+func (o *Outcome) runTrials(outer context.Context, options *Options) error {
+	var mutex sync.Mutex
+	group, ctx := errgroup.WithContext(outer)
+	group.SetLimit(max(options.Parallel, 1))
+	for number := 1; number <= options.Runs && ctx.Err() == nil; number++ {
+		group.Go(func() error {
+			trial, aims := o.Survey.draw(number)
+			problem, err := o.Survey.attempt(ctx, options.Run, trial)
+			if err != nil {
+				return err
+			}
+			mutex.Lock()
+			defer mutex.Unlock()
+			o.enter(number, trial, aims, problem)
+			if options.Progress != nil {
+				options.Progress(float64(o.Runs) / float64(options.Runs))
+			}
+			return nil
+		})
+	}
+	return cmp.Or(group.Wait(), outer.Err())
+}
+
+// enter gives the same outcome in whatever order the runs finish.
+func (o *Outcome) enter(number int, trial *Trial, aims []string, problem *Problem) {
+	o.Runs, o.Faults = o.Runs+1, o.Faults+len(trial.Faults)
+	for _, aim := range aims {
+		o.Aims[aim]++
+	}
+	if problem == nil {
+		if trial.Patience > 1 {
+			o.Slow++
+		}
+		return
+	}
+	o.Failures++
+	found := &Finding{*problem, trial, number, 1, len(trial.Faults)}
+	i := slices.IndexFunc(o.Findings, func(f *Finding) bool { return f.signature == problem.signature })
+	if i < 0 {
+		o.Findings = append(o.Findings, found)
+		return
+	}
+	runs := o.Findings[i].Runs + 1
+	if number < o.Findings[i].Run {
+		o.Findings[i] = found
+	}
+	o.Findings[i].Runs = runs
+}
