@@ -60,6 +60,8 @@ type Medium struct {
 	Matrix medium.Matrix // also areas and presets, once generated
 	Links  medium.Links
 	Cable  *medium.Cable
+
+	Junctions []*Place // where each junction of Cable lies; empty without coordinates
 }
 
 // Model is the model that is set.

@@ -84,6 +84,10 @@ func Decode(raw []byte) ([]byte, error) {
 		text = bytes.ReplaceAll(text, seam, []byte("\n"))
 	}
 	text = bytes.TrimRight(bytes.TrimLeft(text, byteOrderMark), "\x1a")
+	// Exporters written in C leave a string's terminator at the end of a line.
+	if bytes.IndexByte(text, 0) >= 0 {
+		text = bytes.TrimSuffix(bytes.ReplaceAll(text, []byte("\x00\n"), []byte("\n")), []byte{0})
+	}
 	if at := bytes.IndexByte(text, 0); at >= 0 {
 		return nil, fmt.Errorf("line %d has a zero byte, so this is not text; save it as UTF-8", LineAt(text, at))
 	}

@@ -1,0 +1,77 @@
+package opendss
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/remplictl/rempli/internal/grid"
+)
+
+var (
+	fromSpreadsheet = strings.NewReplacer(",", ".", ";", " ")
+	busXY           = newVocabulary("bus x y")
+)
+
+// readCoordinates only warns of trouble, since coordinates serve the map alone.
+func (s *script) readCoordinates(l *lexer, latitudeFirst bool) {
+	written := strings.Trim(l.rest, blanks)
+	path, err := s.named(l)
+	var text string
+	if err == nil {
+		text, err = s.load(path)
+	}
+	if err != nil {
+		s.doubt("coordinate files that cannot be read", "%s", written)
+		return
+	}
+	depth, pastHeader := len(s.stack), false
+	s.stack = append(s.stack, position{path: path})
+	for line := range strings.SplitSeq(text, "\n") {
+		s.stack[depth].line++
+		row := line
+		if strings.Contains(row, ";") || strings.Count(row, "\t") >= 2 && !strings.Contains(row, ",\t") {
+			row = fromSpreadsheet.Replace(row)
+		}
+		cells := l.items(row, 3)
+		placed := len(cells) == 3 && s.place(cells[0].value, cells[1].value, cells[2].value, latitudeFirst)
+		if !placed && len(cells) > 1 && pastHeader {
+			s.doubt("rows that are not a bus and two coordinates", "%s", line)
+		}
+		pastHeader = pastHeader || placed
+	}
+	if s.stack = s.stack[:depth]; !pastHeader {
+		s.doubt("coordinate files that cannot be read", "%s", written)
+	}
+}
+
+func (s *script) setBusXY(l *lexer) {
+	var values [3]string
+	at := 0
+	for p, ok := l.next(); ok; p, ok = l.next() {
+		if named, known := busXY.index[p.name]; known {
+			at = named
+		}
+		if at < len(values) {
+			values[at] = p.value
+		}
+		at++
+	}
+	if !s.place(values[0], values[1], values[2], false) {
+		s.doubt("rows that are not a bus and two coordinates", "SetBusXY %s", values[0])
+	}
+}
+
+func (s *script) place(bus, first, second string, latitudeFirst bool) bool {
+	x, errX := strconv.ParseFloat(first, 64)
+	y, errY := strconv.ParseFloat(second, 64)
+	if latitudeFirst {
+		x, y = y, x
+	}
+	place := grid.PlaceAt(x, y)
+	if errX != nil || errY != nil || place == nil {
+		return false
+	}
+	place.Geographic = latitudeFirst
+	s.places[strings.ToLower(busName(bus))] = place
+	return true
+}

@@ -1,0 +1,211 @@
+package opendss
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const (
+	maxWindings = 32
+	maxPhases   = 63
+	defaultKV   = 12.47
+)
+
+// element is an object of any class in [properties]; each class uses a few of the fields.
+type element struct {
+	class, name string
+	disabled    bool
+	phases      int
+	terminals   []terminal
+	active      int // the winding that bus= and kv= set, or the terminal that a control switches
+
+	length       float64
+	hasLength    bool
+	unitKM       float64 // 0 if not stated
+	impliedKM    float64 // the unit of its line code or geometry
+	isSwitch     bool
+	controlled   string // class.name in lower case
+	holdsOpen    bool
+	stateIsGiven bool
+}
+
+type terminal struct {
+	bus  string // with its nodes
+	kv   float64
+	open uint64 // a bit for each open conductor
+}
+
+func newElement(class, name string) *element {
+	e := &element{class: class, name: name, phases: 3, length: 1, terminals: []terminal{{kv: defaultKV}, {kv: defaultKV}}}
+	if class == "vsource" {
+		e.terminals[0] = terminal{bus: "sourcebus", kv: 115}
+	}
+	return e
+}
+
+// edit applies the rest of the line. A value without a name sets the property after the previous one.
+func (s *script) edit(e *element, l *lexer) error {
+	if e == nil {
+		return nil
+	}
+	known, position := properties[e.class], -1
+	for p, ok := l.next(); ok; p, ok = l.next() {
+		position++
+		if p.name != "" {
+			if position, ok = known.index[p.name]; !ok {
+				s.doubt("unknown properties", "%s.%s", e.class, p.name)
+				position = len(known.words)
+			}
+		}
+		if position >= len(known.words) || p.value == "" {
+			continue
+		}
+		if err := s.set(e, known.words[position], p, l); err != nil {
+			return fmt.Errorf("%s of %s.%.50s: %w", known.words[position], e.class, e.name, err)
+		}
+	}
+	return nil
+}
+
+func (s *script) set(e *element, property string, p param, l *lexer) (err error) {
+	switch property {
+	case "like":
+		return s.copyFrom(e, e.class, p.value)
+	case "enabled":
+		e.disabled = !p.yes()
+	case "phases", "nphases":
+		e.phases, err = l.whole(p, 1, maxPhases)
+	case "bus1":
+		e.terminals[0].bus = p.value
+	case "bus2":
+		e.terminals[1].bus = p.value
+	case "basekv":
+		e.terminals[0].kv, err = l.kv(p)
+	default:
+		switch e.class {
+		case "line", "linecode":
+			return s.setOnLine(e, property, p, l)
+		case "transformer", "autotrans", "xfmrcode":
+			return s.setOnTransformer(e, property, p, l)
+		case "swtcontrol", "regcontrol":
+			return e.setOnControl(property, p, l)
+		}
+	}
+	return err
+}
+
+func (l *lexer) whole(p param, least, most int) (int, error) {
+	p.split = false
+	value, err := l.number(p, float64(least), float64(most))
+	return int(value), err
+}
+
+func (l *lexer) kv(p param) (float64, error) { return l.number(p, 1e-6, 1e4) }
+
+func (s *script) setOnLine(e *element, property string, p param, l *lexer) (err error) {
+	switch property {
+	case "length":
+		e.length, err = l.number(p, 0, 1e10)
+		e.hasLength = true
+	case "units":
+		var known bool
+		if e.unitKM, known = unitKM(p.value); !known {
+			return fmt.Errorf("%.50q is no unit; use none, %s", p.value, strings.Join(Units, ", "))
+		}
+	case "linecode":
+		// Only the unit is wanted of it, so an undefined code need not stop the import.
+		if code := s.elements[key("linecode", p.value)]; code != nil {
+			e.impliedKM, e.phases = code.unitKM, code.phases
+		} else {
+			s.doubt("undefined line codes", "%s", p.value)
+		}
+	case "geometry", "spacing":
+		e.impliedKM = kmPerUnit["m"]
+	case "switch":
+		if e.isSwitch = p.yes(); e.isSwitch {
+			e.length, e.hasLength, e.unitKM, e.impliedKM = 0.001, false, 0, 0
+		}
+	}
+	return err
+}
+
+func (s *script) setOnTransformer(e *element, property string, p param, l *lexer) (err error) {
+	var n int
+	switch property {
+	case "windings":
+		if n, err = l.whole(p, 2, maxWindings); err == nil {
+			e.resize(n)
+		}
+	case "wdg":
+		if n, err = l.whole(p, 1, len(e.terminals)); err == nil {
+			e.active = n - 1
+		}
+	case "bus":
+		e.terminals[e.active].bus = p.value
+	case "kv":
+		e.terminals[e.active].kv, err = l.kv(p)
+	case "xfmrcode":
+		return s.copyFrom(e, "xfmrcode", p.value)
+	case "buses", "kvs":
+		for i, item := range l.items(p.value, len(e.terminals)) {
+			if item.name != "" {
+				return errors.New("arrays from files are not read; write the values out")
+			}
+			if property == "buses" {
+				e.terminals[i].bus = item.value
+			} else if e.terminals[i].kv, err = l.kv(item); err != nil {
+				return err
+			}
+		}
+		e.active = len(e.terminals) - 1
+	}
+	return err
+}
+
+func (e *element) resize(windings int) {
+	for len(e.terminals) < windings {
+		e.terminals = append(e.terminals, terminal{kv: defaultKV})
+	}
+	e.terminals, e.active = e.terminals[:windings], min(e.active, windings-1)
+}
+
+func (e *element) setOnControl(property string, p param, l *lexer) error {
+	opens := strings.HasPrefix(strings.ToLower(p.value), "o")
+	switch property {
+	case "transformer":
+		e.controlled = key("transformer", p.value)
+	case "switchedobj":
+		e.controlled = strings.ToLower(p.value)
+	case "switchedterm":
+		n, err := l.whole(p, 1, maxWindings)
+		e.active = max(0, n-1)
+		return err
+	case "action", "state":
+		e.holdsOpen, e.stateIsGiven = opens, true
+	case "normal":
+		if !e.stateIsGiven {
+			e.holdsOpen = opens
+		}
+	}
+	return nil
+}
+
+// copyFrom takes over ratings, but neither connections nor state.
+func (s *script) copyFrom(e *element, class, name string) error {
+	model := s.elements[key(class, name)]
+	if model == nil {
+		return fmt.Errorf("%s.%.50s is not defined before this line", class, name)
+	}
+	ratings := slices.Clone(model.terminals)
+	e.resize(len(ratings))
+	for i := range ratings {
+		e.terminals[i].kv = ratings[i].kv
+	}
+	e.phases, e.length, e.hasLength, e.isSwitch = model.phases, model.length, model.hasLength, model.isSwitch
+	e.unitKM, e.impliedKM = model.unitKM, model.impliedKM
+	return nil
+}
+
+func key(class, name string) string { return class + "." + strings.ToLower(name) }
