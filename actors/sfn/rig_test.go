@@ -1,10 +1,10 @@
 package sfn
 
 import (
-	"encoding/csv"
+	"encoding/json"
 	"os"
 	"slices"
-	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -39,24 +39,14 @@ func formed(t testing.TB, c *Config, setup linktest.Setup) *linktest.Rig {
 
 func readMatrix(t testing.TB, name string) medium.Matrix {
 	t.Helper()
-	file, err := os.Open("../../tests/testdata/matrices/" + name + ".csv")
+	text, err := os.ReadFile("../../tests/testdata/matrices/" + name + ".csv")
+	var matrix medium.Matrix
+	if err == nil {
+		// Each row of numbers is a JSON array but for its brackets.
+		err = json.Unmarshal([]byte("[["+strings.Join(strings.Fields(string(text)), "],[")+"]]"), &matrix)
+	}
 	if err != nil {
 		t.Fatal(err)
-	}
-	defer file.Close()
-	rows, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	matrix := make(medium.Matrix, len(rows))
-	for i, row := range rows {
-		for _, cell := range row {
-			per, err := strconv.ParseFloat(cell, 64)
-			if err != nil {
-				t.Fatal(err)
-			}
-			matrix[i] = append(matrix[i], per)
-		}
 	}
 	return matrix
 }
