@@ -24,6 +24,8 @@ type Segment struct {
 	*Polling
 }
 
+func (s *Segment) solved() bool { return s.Polling != nil }
+
 // Polling is what it costs to poll the slaves of a REMPLI segment at their best levels.
 type Polling struct {
 	// CycleSlots is equation 5. With several masters it is the mean cost of a

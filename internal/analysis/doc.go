@@ -2,5 +2,5 @@
 // for REMPLI segments, equations 3 to 5 and 7 of "QoS and Performance of REMPLI
 // PLC Network".
 //
-// It imports the plan, the medium and the protocols' settings.
+// It imports the plan, the medium, the protocols and output.
 package analysis

@@ -1,12 +1,12 @@
 package analysis
 
 import (
-	"sync"
+	"math/bits"
 
 	"github.com/remplictl/rempli/medium"
 )
 
-// negligible is a chance of sending that is left out, which keeps a flood's front narrow.
+// negligible is a chance of sending, or of still missing a frame, that is taken for 0.
 const negligible = 1e-12
 
 // network is a segment's links, as floods read them. It is safe for concurrent use.
@@ -14,37 +14,31 @@ type network struct {
 	channel  *medium.Channel
 	masters  int // the first stations, which never repeat
 	maxLevel int
-	rows     []row
+	rows     [][]word // by sender: the slaves that may hear it
 }
 
-// row caches the links from one repeater to the others.
-type row struct {
-	once  sync.Once
-	links []hop
-}
-
-type hop struct {
-	to      int32
-	success float32
+// word is the part of a set of stations that begins at 64 times index.
+type word struct {
+	index int
+	bits  uint64
 }
 
 func newNetwork(model medium.Model, stations, masters, maxLevel int) *network {
-	return &network{medium.NewChannel(medium.NewTable(model, stations)), masters, maxLevel, make([]row, stations)}
-}
-
-func (n *network) appendLinks(links []hop, from int) []hop {
-	for to := range n.channel.Reach(from) {
-		if to >= n.masters {
-			links = append(links, hop{int32(to), float32(1 - n.channel.PER(from, to))})
+	n := &network{medium.NewChannel(medium.NewTable(model, stations)), masters, maxLevel, make([][]word, stations)}
+	for from := range n.rows {
+		var row []word
+		for to := range n.channel.Reach(from) {
+			if to < masters {
+				continue
+			}
+			if len(row) == 0 || row[len(row)-1].index != to/64 {
+				row = append(row, word{index: to / 64})
+			}
+			row[len(row)-1].bits |= 1 << (to % 64)
 		}
+		n.rows[from] = row
 	}
-	return links
-}
-
-func (n *network) linksFrom(from int) []hop {
-	r := &n.rows[from]
-	r.once.Do(func() { r.links = n.appendLinks(nil, from) })
-	return r.links
+	return n
 }
 
 // inRange marks the stations that a flood from source can reach at all.
@@ -74,11 +68,12 @@ type flooder struct {
 	*network
 	unheard, miss []float64 // by station
 	senders       []sender
-	firstLinks    []hop
+	listening     []uint64 // the set of stations that may still miss the frame
 }
 
 func (n *network) newFlooder() *flooder {
-	return &flooder{network: n, unheard: make([]float64, len(n.rows)), miss: make([]float64, len(n.rows))}
+	stations := len(n.rows)
+	return &flooder{network: n, unheard: make([]float64, stations), miss: make([]float64, stations), listening: make([]uint64, stations/64+1)}
 }
 
 // arrivals is equation 4, summed: for each repeater level, the chance that a
@@ -98,26 +93,38 @@ func (f *flooder) arrivals(source, target int) []float64 {
 			break
 		}
 		if level == 0 {
-			for i := range f.unheard {
-				f.unheard[i], f.miss[i] = 1, 1
-			}
-			f.unheard[source], f.unheard[target] = 0, 0
-			// Not cached: every station is a source once, but few may ever repeat.
-			f.firstLinks = f.appendLinks(f.firstLinks[:0], source)
-			f.spread(f.firstLinks, 1)
-		} else {
-			for _, s := range f.senders {
-				f.spread(f.linksFrom(s.station), s.chance)
-			}
+			f.reset(source, target)
+		}
+		for _, s := range f.senders {
+			f.spread(s)
 		}
 		f.endSlot()
 	}
 	return arrived
 }
 
-func (f *flooder) spread(links []hop, chance float64) {
-	for _, link := range links {
-		f.miss[link.to] *= 1 - chance*float64(link.success)
+func (f *flooder) reset(source, target int) {
+	for i := range f.unheard {
+		f.unheard[i], f.miss[i] = 1, 1
+	}
+	for i := range f.listening {
+		f.listening[i] = ^uint64(0)
+	}
+	f.listening[source/64] &^= 1 << (source % 64)
+	f.listening[target/64] &^= 1 << (target % 64)
+}
+
+// spread passes over those that are sure to have heard, which in a dense segment are most.
+func (f *flooder) spread(s sender) {
+	for _, w := range f.rows[s.station] {
+		for left := w.bits & f.listening[w.index]; left != 0; left &= left - 1 {
+			to := 64*w.index + bits.TrailingZeros64(left)
+			f.miss[to] *= 1 - s.chance*(1-f.channel.PER(s.station, to))
+			if f.unheard[to]*f.miss[to] < negligible {
+				f.miss[to] = 0
+				f.listening[w.index] &^= left & -left
+			}
+		}
 	}
 }
 
