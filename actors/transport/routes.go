@@ -39,7 +39,8 @@ type listed struct {
 func (t *routeTable) list(bridge uint32, entry wire.Entry) (before wire.Entry) {
 	entries := t.behind[entry.Serial]
 	if i := slices.IndexFunc(entries, func(l listed) bool { return l.bridge == bridge }); i >= 0 {
-		before, entries = entries[i].Entry, slices.Delete(entries, i, i+1)
+		before = entries[i].Entry
+		entries = slices.Delete(entries, i, i+1)
 	}
 	if entry.Hops > 0 {
 		entries = append(entries, listed{bridge, entry})

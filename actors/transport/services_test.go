@@ -192,3 +192,19 @@ func TestTheFirstRequestAfterARestartSucceeds(t *testing.T) {
 		}
 	}
 }
+
+func TestALogoutTravelsUpAChainOfBridges(t *testing.T) {
+	n := newNetwork(t, 1)
+	wires := []*wire{n.wire(fast), n.wire(slow), n.wire(slow)}
+	ap := n.add(nil, wires[0])
+	n.add(wires[0], wires[1])
+	n.add(wires[1], wires[2])
+	node := n.add(wires[2], nil)
+	n.run(time.Minute)
+	before := len(ap.Transport.Routes())
+	wires[2].stations[0].port.Logout(node.serial, "silent")
+	n.run(5 * time.Second)
+	if after := ap.Transport.Routes(); before != 3 || len(after) != 2 {
+		t.Errorf("%d routes before, and after: %+v", before, after)
+	}
+}
