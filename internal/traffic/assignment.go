@@ -1,6 +1,8 @@
 package traffic
 
 import (
+	"math/bits"
+
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
@@ -20,6 +22,8 @@ type Assignment struct {
 type share struct {
 	traffic  int
 	subjects []int // ascending indices into the block's subjects
+	rank     int   // among the block's shares
+	peers    int   // how many of those there are
 }
 
 // Assign divides the plan's traffic. islandOf gives each segment's island.
@@ -29,13 +33,18 @@ func Assign(p *plan.Plan, islandOf []int) *Assignment {
 		block := &p.Traffic[t]
 		a.responseSizes[application(t)] = block.ResponseSize
 		a.issuers = append(a.issuers, issuersByIsland(p, block, islandOf))
+		var made []*share
 		for i, device := range block.Subjects() {
 			home := a.ledgerShard(t, device)
 			if shares := a.shares[home]; len(shares) == 0 || shares[len(shares)-1].traffic != t {
-				a.shares[home] = append(shares, &share{traffic: t})
+				made = append(made, &share{traffic: t, rank: len(made)})
+				a.shares[home] = append(shares, made[len(made)-1])
 			}
 			s := a.shares[home][len(a.shares[home])-1]
 			s.subjects = append(s.subjects, i)
+		}
+		for _, s := range made {
+			s.peers = len(made)
 		}
 	}
 	return a
@@ -87,15 +96,19 @@ func Block(p *plan.Plan, label link.Label) (int, bool) {
 	return t, t >= 0 && t < len(p.Traffic)
 }
 
-// dueAt is when a round's operation for one subject is ordered.
-func dueAt(block *plan.Traffic, round uint64, subject int) kernel.Time {
+// dueAt is when a round's operation for the share's i-th subject is ordered.
+// Each share spreads its own over the whole period, so that no island gets its
+// load in a burst, and the shares of a block interleave.
+func (s *share) dueAt(block *plan.Traffic, round uint64, i int) kernel.Time {
 	if block.Count > 0 && round >= uint64(block.Count) || block.Every == 0 && round > 0 {
 		return kernel.Never
 	}
 	at := block.Start + kernel.Time(round)*block.Every
-	if n := kernel.Time(len(block.Subjects())); block.Kind != plan.Multicast {
-		// Split, since the product could overflow.
-		at += block.Every/n*kernel.Time(subject) + block.Every%n*kernel.Time(subject)/n
+	if block.Kind != plan.Multicast {
+		// In 128 bits, since the product could overflow.
+		high, low := bits.Mul64(uint64(block.Every), uint64(i*s.peers+s.rank))
+		offset, _ := bits.Div64(high, low, uint64(len(s.subjects)*s.peers))
+		at += kernel.Time(offset)
 	}
 	if block.Stop > 0 && at >= block.Stop {
 		return kernel.Never

@@ -53,7 +53,7 @@ func newLedger(o *Office) *ledger {
 // schedule orders the share's operations one by one, from its i-th subject in that round.
 func (l *ledger) schedule(s *share, round uint64, i int) {
 	block := &l.plan.Traffic[s.traffic]
-	at := dueAt(block, round, s.subjects[i])
+	at := s.dueAt(block, round, i)
 	if at == kernel.Never {
 		return
 	}
