@@ -211,7 +211,7 @@ func (r *chaosRun) tell(report *chaosReport, o *chaos.Outcome) {
 		fmt.Fprintln(r.notes, "Aimed:", strings.Join(aims, ", "))
 	}
 	if report.Slow > 0 {
-		fmt.Fprintln(r.notes, output.Plural(report.Slow, "run"), "passed only with more time to settle.")
+		fmt.Fprintln(r.notes, output.Plural(report.Slow, "run"), "passed only with more time to settle or more probes.")
 	}
 	for i, f := range report.Findings {
 		fmt.Fprintf(r.notes, "\n%s in %s: %s\n  %d of run %d's %s suffice\n", f.Check, output.Plural(f.Runs, "run"), f.Text,

@@ -32,7 +32,7 @@ type Outcome struct {
 	Survey   *Survey
 	Runs     int // that finished
 	Failures int
-	Slow     int // runs that passed only with more time to settle
+	Slow     int // runs that passed only with more patience
 	Faults   int
 	Aims     map[string]int // how often each telling moment was aimed at
 	Findings []*Finding     // one for each distinct problem, by first run

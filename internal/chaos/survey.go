@@ -49,7 +49,7 @@ func survey(ctx context.Context, run plan.Runner, p *plan.Plan) (*Survey, error)
 	policy := &p.Supervision
 	s.Settling = round(2*time.Minute + 2*s.Formation + s.timeout() + 2*policy.Watchdog + max(policy.Reboot, policy.MaxBackoff))
 
-	calm, err := complete(ctx, run, s.Plan(&Trial{CalmAt: s.start(), Patience: 1}))
+	calm, err := s.rehearse(ctx, run)
 	if err != nil {
 		return nil, err
 	}
@@ -59,12 +59,29 @@ func survey(ctx context.Context, run plan.Runner, p *plan.Plan) (*Survey, error)
 			shaky[e.Device] = true
 		}
 	}
-	s.choose(func(d int) bool { return s.firstLogin[d] > 0 && !shaky[p.Devices[d].Name] && s.connected(d, calm) })
+	s.choose(func(d int) bool {
+		return s.firstLogin[d] > 0 && !shaky[p.Devices[d].Name] && calm.Devices[p.Devices[d].Name].LoggedIn
+	})
 	s.Lossless = len(shaky) == 0
 	for _, segment := range calm.Segments {
 		s.Lossless = s.Lossless && segment.Retries == 0
 	}
 	return s, nil
+}
+
+// rehearse runs a trial without faults, and slows the probes until they no longer queue behind each other.
+func (s *Survey) rehearse(ctx context.Context, run plan.Runner) (*result.Result, error) {
+	const maxSlowings = 4
+	for slowings := 0; ; slowings++ {
+		r, err := complete(ctx, run, s.Plan(&Trial{CalmAt: s.start(), Patience: 2}))
+		if err != nil {
+			return nil, err
+		}
+		if probes := r.Traffic[probeName]; probes == nil || slowings == maxSlowings || seconds(probes.LatencyS.P95) <= 4*s.RoundTrip && probes.Failures["timeout"] == 0 {
+			return r, nil
+		}
+		s.probeGap *= 2
+	}
 }
 
 // complete runs a plan to its end, or fails.
@@ -166,8 +183,6 @@ func (s *Survey) choose(keep func(device int) bool) {
 		}
 	}
 }
-
-func (s *Survey) connected(d int, r *result.Result) bool { return r.Devices[s.plan.Devices[d].Name].LoggedIn }
 
 // start is when the network has formed and its routes are known.
 func (s *Survey) start() time.Duration { return round(s.Formation + 5*time.Second + 4*s.RoundTrip) }

@@ -25,8 +25,8 @@ type Trial struct {
 	Patience int           // how many times the survey's settling time passes before the probes
 }
 
-// patiences are tried in turn. A network that is merely slow, or that happens
-// to be busy or unlucky as the run ends, passes with one of them.
+// patiences are tried in turn, the later ones with more and slower probes. A
+// network that is merely slow, busy or unlucky passes with one of them.
 var patiences = []int{1, 4, 16}
 
 // Plan is the run of a trial.
@@ -37,13 +37,16 @@ func (s *Survey) Plan(t *Trial) *plan.Plan {
 	if len(probe.To) > 0 {
 		p.Traffic = append(p.Traffic, probe)
 	}
-	p.Duration = probe.Start + probeRounds*probe.Every + probe.Timeout + time.Second
+	p.Duration = probe.Start + time.Duration(probe.Count)*probe.Every + time.Duration(t.Patience)*probe.Timeout + time.Second
 	return &p
 }
 
 func (s *Survey) probe(t *Trial) plan.Traffic {
 	probe := request(probeName, s.probed, t.CalmAt+time.Duration(t.Patience)*s.Settling, s.timeout())
-	probe.Count, probe.Every = probeRounds, s.probeGap*time.Duration(len(s.probed))
+	probe.Count, probe.Every = 1, s.probeGap*time.Duration(len(s.probed))
+	if t.Patience > 1 {
+		probe.Count, probe.Every = probeRounds, probe.Every*time.Duration(t.Patience/2)
+	}
 	return probe
 }
 

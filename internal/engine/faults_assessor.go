@@ -70,7 +70,7 @@ func (a *assessor) take(n *faultNote) {
 	case noteSlaveStopped:
 		for _, s := range d.sessions {
 			if s.held {
-				a.sever(s, a.latest(d))
+				a.sever(s, a.stoppers(d))
 			}
 		}
 	case noteRouteFound:
@@ -106,7 +106,7 @@ func (a *assessor) session(slave, master *standing) *session {
 func (a *assessor) sessionChanged(s *session, n *faultNote) {
 	if n.Kind == noteMasterStopped {
 		s.held = false
-		a.sever(s, a.latest(s.master))
+		a.sever(s, a.stoppers(s.master))
 		return
 	}
 	if n.Kind == noteLogout && s.live {

@@ -29,10 +29,12 @@ type episode struct {
 	repeats, alone bool
 	forGood        bool
 
-	beganAt, struckAt, endedAt kernel.Time
-	lasting                    int  // strikes that have not ended
-	holdsDown                  bool // its target has not worked since it struck
-	detected                   bool
+	beganAt               kernel.Time
+	struckAt              kernel.Time // the strike whose detection is awaited
+	lastStruckAt, endedAt kernel.Time
+	lasting               int  // strikes that have not ended
+	holdsDown             bool // its target has not worked since it struck
+	detected              bool
 
 	waiting  map[*standing]wait
 	unserved int // of waiting, the target aside
@@ -62,7 +64,7 @@ func (a *assessor) strike(d *standing, n *strikeNote) {
 	if len(e.waiting) == 0 || e.detected {
 		e.struckAt, e.detected = a.now, false
 	}
-	e.strikes++
+	e.strikes, e.lastStruckAt = e.strikes+1, a.now
 	e.endedAt, e.forGood = a.now, !n.Timed && !n.Kind.EndsByItself()
 	if n.Timed || e.forGood {
 		e.lasting++
@@ -70,8 +72,9 @@ func (a *assessor) strike(d *standing, n *strikeNote) {
 	if !n.Kind.StopsActors() {
 		return
 	}
-	// The newest strike comes last.
-	d.aimed = append(slices.DeleteFunc(d.aimed, func(other *episode) bool { return other == e }), e)
+	if e.strikes == 1 {
+		d.aimed = append(d.aimed, e)
+	}
 	d.broken, e.holdsDown = true, true
 	switch n.Kind {
 	case plan.Crash:
@@ -139,10 +142,13 @@ func (a *assessor) detect(episodes []*episode) {
 	}
 }
 
-// latest is the strike that has just stopped one of d's actors, unless it failed on its own.
-func (a *assessor) latest(d *standing) []*episode {
-	found := a.inForce(d.aimed, nil)
-	return found[max(len(found)-1, 0):]
+// stoppers names what has just stopped one of d's actors: a strike of this
+// instant, or else all that have led its supervisor to.
+func (a *assessor) stoppers(d *standing) []*episode {
+	if found := a.inForce(d.aimed, func(e *episode) bool { return e.lastStruckAt == a.now && e.kind != plan.Hang }); found != nil {
+		return found
+	}
+	return a.inForce(d.aimed, nil)
 }
 
 // inForce picks those of the candidates that still act, or else the last to have ended, if that is recent.
