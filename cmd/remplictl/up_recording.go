@@ -61,7 +61,7 @@ func recordingExtension(flag *cli.BoolFlag, file string, start func(path string,
 		return nil
 	}
 	after := func(*upRun, *result.Result) error { return failure }
-	return upExtension{flags: []cli.Flag{flag}, files: []string{file}, check: check, before: before, after: after}
+	return upExtension{flags: []cli.Flag{flag}, files: []string{file, file + ".part"}, check: check, before: before, after: after}
 }
 
 // keepFlushing returns when ctx ends or a write fails.

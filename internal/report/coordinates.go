@@ -73,8 +73,12 @@ func (n *Network) placeByCoordinates() bool {
 		for _, site := range n.drawn(n.plan.Segments[index].Stations) {
 			stations = append(stations, places[site])
 		}
+		// A summarised map leaves out the cables of the segments that it sums up.
+		laid := len(stations) > n.plan.Segments[index].Masters && n.layCables(index, &projection)
 		for _, span := range spanningTree(stations) {
-			n.addWire(index, span[:]...)
+			if !laid {
+				n.addWire(index, span[:]...)
+			}
 			if length := math.Hypot(span[0].x-span[1].x, span[0].y-span[1].y); length > 0 {
 				spans = append(spans, length)
 			}
@@ -83,6 +87,18 @@ func (n *Network) placeByCoordinates() bool {
 	slices.Sort(spans)
 	if n.Pitch = mapUnits / math.Sqrt(float64(len(n.Sites))); len(spans) > 0 {
 		n.Pitch = spans[len(spans)/2]
+	}
+	return true
+}
+
+// layCables draws a segment's cables, if the grid says where they lie.
+func (n *Network) layCables(segment int, projection *projection) bool {
+	medium := &n.plan.Segments[segment].Medium
+	if medium.Cable == nil || len(medium.Junctions) == 0 {
+		return false
+	}
+	for _, span := range medium.Cable.Spans {
+		n.addWire(segment, projection.of(medium.Junctions[span.A]), projection.of(medium.Junctions[span.B]))
 	}
 	return true
 }

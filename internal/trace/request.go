@@ -1,0 +1,200 @@
+package trace
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/internal/plan"
+)
+
+// liveApplication begins the name of a request that no traffic block made.
+const liveApplication = "application-"
+
+func (h *Header) trafficOf(label link.Label) *Traffic {
+	if label.Application == 0 || uint64(label.Application) > uint64(len(h.Traffic)) {
+		return nil
+	}
+	return &h.Traffic[label.Application-1]
+}
+
+// requestName is such as reads/17, or empty for the layers' own messages.
+func (h *Header) requestName(label link.Label) string {
+	if t := h.trafficOf(label); t != nil {
+		return t.Name + "/" + strconv.FormatUint(label.Tag, 10)
+	} else if label.Application != 0 {
+		return fmt.Sprintf("%s%d/%d", liveApplication, label.Application, label.Tag)
+	}
+	return ""
+}
+
+// ParseRequest takes TRAFFIC/NUMBER, or TRAFFIC/DEVICE for the first request about a device.
+func (h *Header) ParseRequest(name string) (link.Label, error) {
+	var names []string
+	for i, t := range h.Traffic {
+		names = append(names, t.Name)
+		rest, ours := strings.CutPrefix(name, t.Name+"/")
+		if !ours {
+			continue
+		}
+		label := link.Label{Application: uint32(i + 1)}
+		if tag, err := strconv.ParseUint(rest, 10, 64); err == nil {
+			label.Tag = tag
+			return label, nil
+		}
+		if subject := slices.IndexFunc(t.Subjects, func(d int) bool { return h.Devices[d].Name == rest }); subject >= 0 {
+			if t.Kind != string(plan.Multicast) {
+				label.Tag = uint64(subject)
+			}
+			return label, nil
+		}
+	}
+	var label link.Label
+	if _, err := fmt.Sscanf(name, liveApplication+"%d/%d", &label.Application, &label.Tag); err == nil && h.requestName(label) == name {
+		return label, nil
+	}
+	return label, fmt.Errorf("no request is called %q. Write TRAFFIC/NUMBER or TRAFFIC/DEVICE, where TRAFFIC is one of %q; --requests lists them",
+		name, names[:min(len(names), 10)])
+}
+
+// number is a field that is a whole number, or else 0.
+func (r *Record) number(name string) uint64 {
+	switch value := r.field(name).(type) {
+	case uint64:
+		return value
+	case int64:
+		return uint64(value)
+	}
+	return 0
+}
+
+func (r *Record) field(name string) any {
+	for _, field := range r.Fields {
+		if field.Name == name {
+			return field.Value
+		}
+	}
+	return nil
+}
+
+const (
+	maxCrossings = 1024
+	// linger is how long a payload is looked for after its link has let go of it.
+	linger = time.Minute
+	// A payload shorter than this, such as an acknowledgement, may be on its way to several stations.
+	distinctBytes = 12
+	// Only so much of a payload is compared, since messages keep only the start of a frame.
+	comparedBytes = 64
+)
+
+// crossing is a payload on its way over one link. A label does not travel, so
+// the frames and messages on that way are known by their bytes.
+type crossing struct {
+	sender, segment int
+	id              uint64
+	peer, slave     uint32 // serial numbers
+	data            []byte
+	sent, received  bool
+	until           time.Duration // once it has been sent
+}
+
+// Follow keeps the records of one request, and labels those that it has joined to it.
+func (h *Header) Follow(records iter.Seq[*Record], label link.Label) iter.Seq[*Record] {
+	return func(yield func(*Record) bool) {
+		var crossings []*crossing
+		for r := range records {
+			crossings = slices.DeleteFunc(crossings, func(c *crossing) bool { return c.sent && r.At > c.until })
+			switch {
+			case r.Label == label:
+				if c := h.crossingOf(r); c != nil {
+					crossings = append(crossings[max(len(crossings)-maxCrossings, 0):], c)
+				}
+			case r.Label.Application != 0 || !slices.ContainsFunc(crossings, func(c *crossing) bool { return h.joins(c, r) }):
+				continue
+			}
+			if r.Label = label; !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+// crossingOf returns nil unless the record hands a payload to a link actor.
+func (h *Header) crossingOf(r *Record) *crossing {
+	if r.Type != "Send" || r.To[0] >= len(h.Devices) || len(r.Data) == 0 {
+		return nil
+	}
+	d := &h.Devices[r.To[0]]
+	c := &crossing{sender: r.To[0], id: r.number("id"), peer: uint32(r.number("peer")), data: slices.Clone(r.Data[:min(len(r.Data), comparedBytes)])}
+	if c.segment, c.slave = d.Upstream, d.Serial; r.ToActor == "master" {
+		c.segment, c.slave = d.Downstream, c.peer
+	}
+	return c
+}
+
+func (h *Header) joins(c *crossing, r *Record) bool {
+	switch {
+	case r.Frame:
+		return r.Shard == c.segment && h.carries(c, r.Data)
+	case r.Type == "Sent":
+		if r.From != c.sender || r.number("id") != c.id {
+			return false
+		}
+		c.sent = true
+	case r.Type == "Received":
+		if !bytes.HasPrefix(r.Data, c.data) || r.number("peer") != uint64(h.Devices[c.sender].Serial) || !h.addressed(c, r.To[0]) {
+			return false
+		}
+		c.received = c.peer != link.Broadcast
+	default:
+		return h.joinsReception(c, r)
+	}
+	if c.until = r.At; !c.received {
+		c.until += linger
+	}
+	return true
+}
+
+// joinsReception leaves out the stations that only overhear or repeat a frame.
+func (h *Header) joinsReception(c *crossing, r *Record) bool {
+	// Some link layers show a station the payload, and others the whole frame.
+	if r.ToActor != "master" && r.ToActor != "slave" || !bytes.HasPrefix(r.Data, c.data) && !h.carries(c, r.Data) {
+		return false
+	}
+	addressed := func(owner int) bool { return h.addressed(c, owner) && h.segmentOf(owner, r.ToActor) == c.segment }
+	if !slices.ContainsFunc(r.To, addressed) || r.number("slave") != 0 && c.peer != link.Broadcast && r.number("slave") != uint64(c.slave) {
+		return false
+	}
+	r.To = slices.DeleteFunc(r.To, func(owner int) bool { return !addressed(owner) })
+	return true
+}
+
+// segmentOf is where a device's link actor is attached, or plan.None.
+func (h *Header) segmentOf(owner int, actor string) int {
+	switch {
+	case owner < len(h.Devices) && actor == "master":
+		return h.Devices[owner].Downstream
+	case owner < len(h.Devices) && actor == "slave":
+		return h.Devices[owner].Upstream
+	}
+	return plan.None
+}
+
+func (h *Header) addressed(c *crossing, owner int) bool {
+	return owner < len(h.Devices) && owner != c.sender && (c.peer == link.Broadcast || h.Devices[owner].Serial == c.peer)
+}
+
+func (h *Header) carries(c *crossing, frame []byte) bool {
+	if c.segment == plan.None || !bytes.Contains(frame, c.data) {
+		return false
+	}
+	// TRLE addresses stations by numbers of its own.
+	return len(c.data) >= distinctBytes || c.peer == link.Broadcast || h.Segments[c.segment].Protocol == string(plan.TRLE) ||
+		bytes.Contains(frame, binary.BigEndian.AppendUint32(nil, c.slave))
+}
