@@ -31,12 +31,12 @@ type Preset struct {
 // Presets are the channels that the papers name. Their matrices were never
 // published, so four have their length fitted to the polling cycle in Table 1 of
 // "QoS and Performance of REMPLI PLC Network". The open ring is ring100 with one
-// span cut, and area20 has as many stations to the hectare as area100.
+// span cut, and area20 is the square of area100 with only its first 20 stations.
 var Presets = []*Preset{
 	{Name: "ring10", Stations: 10, shape: ring, lengthM: 317.68, seed: 2},
 	{Name: "ring100", Stations: 100, shape: ring, lengthM: 33.295, seed: 1},
 	{Name: "open_ring100", Stations: 100, shape: openRing, lengthM: 33.295, seed: 1},
-	{Name: "area20", Stations: 20, shape: area, lengthM: 576, seed: 4},
+	{Name: "area20", Stations: 20, shape: area, lengthM: 1287.83, seed: 4},
 	{Name: "area100", Stations: 100, shape: area, lengthM: 1287.83, seed: 4},
 	{Name: "area200", Stations: 200, shape: area, lengthM: 1737.85, seed: 4},
 }

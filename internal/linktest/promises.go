@@ -213,5 +213,6 @@ func checkRepeatable(x *trial) {
 	x.wire()
 	x.Setup.Remote = []int{x.Slaves[0].Index}
 	first, second, third := run(1), run(1), run(97)
-	x.require(first == second && first == third, "one seed gave the fingerprints %x, %x and %x", first, second, third)
+	x.require(first == second, "one seed gave the fingerprints %x and %x", first, second)
+	x.require(first == third, "one step and many gave the fingerprints %x and %x", first, third)
 }
