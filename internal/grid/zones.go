@@ -99,6 +99,15 @@ func (g *graph) rankZones() {
 		}
 		g.spread(from, false)
 	}
+	// Now that the roots are known, all of them come first.
+	reached := g.fed
+	g.fed = nil
+	for _, z := range reached {
+		if z.rank = 0; z.root {
+			g.reach(z)
+		}
+	}
+	g.spread(0, false)
 	g.spread(0, true)
 }
 
@@ -123,10 +132,11 @@ func (g *graph) spread(from int, upwards bool) {
 
 // busbar is the buses that switches and the like join to one bus.
 func (g *graph) busbar(bus int) map[int]bool {
+	const jumperKM = 0.002
 	found := map[int]bool{bus: true}
 	for queue := []int{bus}; len(queue) > 0; queue = queue[1:] {
 		for _, a := range g.arms[queue[0]] {
-			if a.km == 0 && !found[a.to] {
+			if a.km <= jumperKM && !found[a.to] {
 				found[a.to], queue = true, append(queue, a.to)
 			}
 		}

@@ -41,7 +41,20 @@ func (f *files) where() string {
 // placedError already says where it happened.
 type placedError struct{ error }
 
+// definitions counts the lines that begin with New, so that too many are refused before any is made.
+func definitions(text string) (count int) {
+	for line := range strings.SplitSeq(text, "\n") {
+		if len(line) > 4 && strings.EqualFold(line[:4], "new ") {
+			count++
+		}
+	}
+	return count
+}
+
 func (s *script) run(path, text string) error {
+	if definitions(text) > grid.MaxElements {
+		return fmt.Errorf("%s: %w", path, errTooManyElements)
+	}
 	s.stack, s.folder = append(s.stack, position{path: path}), filepath.Dir(path)
 	depth, commentFrom := len(s.stack)-1, 0
 	defer func() { s.stack = s.stack[:depth] }()

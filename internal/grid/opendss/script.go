@@ -3,7 +3,6 @@ package opendss
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -11,8 +10,7 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 )
 
-// maxBatchWork bounds the bytes of names and edits that commands on whole classes go through.
-const maxBatchWork = 50_000_000
+var errTooManyElements = fmt.Errorf("the circuit has more than the limit of %d elements", grid.MaxElements)
 
 // circuit is what Clear forgets.
 type circuit struct {
@@ -22,8 +20,9 @@ type circuit struct {
 	others   map[string]int         // counts of the classes that are not read
 	places   map[string]*plan.Place // by bus, in lower case
 
-	active      *element // nil if it is of a class that is not read
-	activeClass string
+	active          *element // nil if it is of a class that is not read
+	activeClass     string
+	allowDuplicates bool
 }
 
 func newCircuit() circuit {
@@ -137,12 +136,16 @@ func (s *script) create(l *lexer) error {
 		}
 		return nil
 	}
-	if s.active != nil && class != "linecode" && class != "xfmrcode" {
+	switch {
+	case s.active == nil || class == "linecode" || class == "xfmrcode":
+	case s.allowDuplicates:
+		s.active = nil
+	default:
 		s.doubt("second definitions, read as edits of the first", "%s.%s", class, name)
 	}
 	if s.active == nil {
 		if len(s.ordered) == grid.MaxElements {
-			return fmt.Errorf("the circuit has more than the limit of %d elements", grid.MaxElements)
+			return errTooManyElements
 		}
 		s.active = newElement(class, name)
 		s.elements[key(class, name)], s.byClass[class], s.ordered = s.active, append(s.byClass[class], s.active), append(s.ordered, s.active)
@@ -177,82 +180,11 @@ func (s *script) assign(target, fromEquals string) error {
 	return s.edit(s.active, &lexer{target[dot+1:] + fromEquals, s.variables})
 }
 
-func (s *script) enable(l *lexer, enabled bool) error {
-	class, name := s.object(l)
-	if name == "*" {
-		return s.forClass(class, 0, func(e *element) error {
-			e.disabled = !enabled
-			return nil
-		})
-	}
-	err := s.activate(class, name)
-	if s.active != nil {
-		s.active.disabled = !enabled
-	}
-	return err
-}
-
-// operate opens or closes a terminal, or one of its conductors.
-func (s *script) operate(l *lexer, open bool) (err error) {
-	if err := s.choose(l); err != nil || s.active == nil {
-		return err
-	}
-	number, conductor := 1, 0
-	if p, ok := l.next(); ok {
-		if number, err = l.whole(p, 1, len(s.active.terminals)); err != nil {
-			return fmt.Errorf("terminal: %w", err)
-		}
-	}
-	if p, ok := l.next(); ok {
-		if conductor, err = l.whole(p, 0, maxPhases); err != nil {
-			return fmt.Errorf("conductor: %w", err)
-		}
-	}
-	conductors, t := allConductors, &s.active.terminals[number-1]
-	if conductor > 0 {
-		conductors = 1 << (conductor - 1)
-	}
-	if t.open &^= conductors; open {
-		t.open |= conductors
-	}
-	return nil
-}
-
-const allConductors = ^uint64(0)
-
-func (s *script) batchEdit(l *lexer) error {
-	const maxPatternBytes = 1000
-	class, pattern := s.object(l)
-	if len(s.byClass[class]) == 0 {
-		return nil
-	}
-	matcher, err := regexp.Compile("(?i)" + pattern)
-	if err != nil || len(pattern) > maxPatternBytes {
-		return fmt.Errorf("%.50q is not a regular expression of at most %d bytes; write %s..* for all", pattern, maxPatternBytes, class)
-	}
-	return s.forClass(class, len(pattern)+len(l.rest), func(e *element) error {
-		if !matcher.MatchString(e.name) {
-			return nil
-		}
-		return s.edit(e, &lexer{l.rest, s.variables})
-	})
-}
-
-func (s *script) forClass(class string, commandBytes int, visit func(*element) error) error {
-	for _, e := range s.byClass[class] {
-		if s.batchWork += commandBytes + len(e.name); s.batchWork > maxBatchWork {
-			return fmt.Errorf("commands on whole classes come to more than the limit of %d MB of edits; use fewer", maxBatchWork/1_000_000)
-		}
-		if err := visit(e); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (s *script) setOptions(l *lexer) error {
 	for p, ok := l.next(); ok; p, ok = l.next() {
 		switch p.name {
+		case "allowduplicates", "allowdup":
+			s.allowDuplicates = p.yes()
 		case "datapath":
 			s.changeFolder(p.value)
 		case "class", "type":

@@ -22,7 +22,7 @@ type reader struct {
 // terminal is where a switch parts an element from a bus.
 type terminal struct {
 	kind, element string // kind as the switch table's et column has it
-	bus           int
+	bus           int    // plan.None for an element with two ends, which a switch at either takes out
 }
 
 // Parse reads a network from decoded text.
@@ -108,7 +108,7 @@ func (r *reader) bus(e *row, column string) int {
 // connected is the bus in a column, unless it is out of service or switched off from the element.
 func (r *reader) connected(e *row, kind, column string) (bus int, ok bool) {
 	bus = r.bus(e, column)
-	return bus, bus != plan.None && !r.open[terminal{kind, e.id, bus}]
+	return bus, bus != plan.None && !r.open[terminal{kind, e.id, bus}] && !r.open[terminal{kind, e.id, plan.None}]
 }
 
 func (r *reader) addSwitch(e *row) {
@@ -119,6 +119,9 @@ func (r *reader) addSwitch(e *row) {
 			r.net.Lines = append(r.net.Lines, grid.Line{A: bus, B: other})
 		}
 	case "l", "t", "t3":
+		if kind != "t3" {
+			bus = plan.None
+		}
 		if !closed {
 			r.open[terminal{kind, identifier(e.required("element")), bus}] = true
 		}
