@@ -163,12 +163,13 @@ func (s *station) catches(rx *radio.Reception) bool {
 // adjacent reports whether a frame comes from the next tier, and is not
 // overheard from farther along its path.
 func (s *station) adjacent(rx *radio.Reception) bool {
+	inward := s.schedule.Way(rx.Turn) == cycle.Inward
 	switch {
-	case rx.Relaying == nil:
-		return true
 	case !s.pib.trleEnabled:
-		return false
-	case s.schedule.Way(rx.Turn) == cycle.Inward:
+		return rx.Relaying == nil
+	case rx.Relaying == nil:
+		return inward // outward, it is a copy stripped for an endpoint without TRLE
+	case inward:
 		return rx.Relaying.Tier == s.pib.relayingTier+1
 	}
 	return rx.Relaying.Tier+1 == s.pib.relayingTier
