@@ -14,8 +14,8 @@ func init() {
 			Usage:     "work out polling cycles, repeater levels and reach without running",
 			ArgsUsage: "[FILE]",
 			Description: `For each REMPLI segment: the shortest polling cycle, each slave's best repeater
-levels, and the slaves that are out of reach. Faults and traffic play no part.
-FILE is topo.hcl unless named.
+levels, and the slaves that are out of reach. For each TRLE segment: tiers, relay
+delay and interference. Faults and traffic play no part. FILE is topo.hcl unless named.
 
 Examples:
    remplictl analyze topo.hcl

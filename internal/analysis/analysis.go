@@ -22,9 +22,10 @@ type Segment struct {
 	Protocol plan.Protocol `json:"protocol"`
 	Slaves   int           `json:"slaves"`
 	*Polling
+	TRLE *PAN `json:"trle,omitempty"`
 }
 
-func (s *Segment) solved() bool { return s.Polling != nil }
+func (s *Segment) solved() bool { return s.Polling != nil || s.TRLE != nil }
 
 // Polling is what it costs to poll the slaves of a REMPLI segment at their best levels.
 type Polling struct {
@@ -55,8 +56,11 @@ func Analyze(p *plan.Plan) *Report {
 	for i := range p.Segments {
 		segment := &p.Segments[i]
 		answers := &Segment{Protocol: segment.Protocol, Slaves: len(segment.Stations) - segment.Masters}
-		if segment.Protocol == plan.REMPLI {
+		switch segment.Protocol {
+		case plan.REMPLI:
 			answers.Polling = polling(p, segment, solved.levels(segment))
+		case plan.TRLE:
+			answers.TRLE = pan(p, segment)
 		}
 		report.Segments[segment.Name] = answers
 	}

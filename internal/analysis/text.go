@@ -29,6 +29,7 @@ type page struct {
 func (r *Report) WriteText(w io.Writer, p *plan.Plan, all bool) error {
 	text := &page{Report: r, plan: p, all: all}
 	text.polling()
+	text.pans()
 	text.withoutClosedForm()
 	if len(p.Segments) == 0 {
 		text.paragraph("The topology has no segments.")
