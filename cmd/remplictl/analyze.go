@@ -38,8 +38,8 @@ func analyze(c *cli.Context) error {
 	done := make(chan *analysis.Report, 1)
 	go func() { done <- analysis.Analyze(topology.Plan) }()
 	select {
-	case <-c.Context.Done():
-		return c.Context.Err()
+	case <-c.Done():
+		return c.Err()
 	case report := <-done:
 		if c.Bool("json") {
 			return printJSON(c, report)
