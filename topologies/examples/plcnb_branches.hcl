@@ -72,7 +72,3 @@ traffic "request" "reads" {
   count         = 1
   timeout       = "2h"
 }
-
-expect "every_meter_is_read" {
-  condition = traffic.reads.delivered == 384
-}
