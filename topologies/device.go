@@ -62,8 +62,8 @@ func (l *loader) segmentOf(b *block, attribute string) int {
 	return plan.None
 }
 
-// addDevice returns the new device's index. A serial or address of 0 is chosen later.
-func (l *loader) addDevice(b *block, d plan.Device) int {
+// addDevice leaves a serial or address of 0 to be chosen later.
+func (l *loader) addDevice(b *block, d plan.Device) {
 	b.checkName(d.Name)
 	if earlier, duplicate := l.devices.add(d.Name); duplicate {
 		b.errorf("", "duplicate name: line %d already makes a device named %q.", l.deviceBlocks[earlier].place("").Start.Line, d.Name)
@@ -82,7 +82,6 @@ func (l *loader) addDevice(b *block, d plan.Device) int {
 		}
 	}
 	l.plan.Devices, l.deviceBlocks = append(l.plan.Devices, d), append(l.deviceBlocks, b)
-	return len(l.plan.Devices) - 1
 }
 
 // numberDevices gives a device without a serial its place in the file, counted

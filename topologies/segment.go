@@ -46,8 +46,8 @@ func (l *loader) decodeSegment(b *block) {
 	l.addSegment(b, b.instanceName(), chosen, func(s *site) plan.Medium { return decodeMedium(channel, s) })
 }
 
-// addSegment returns the new segment's index. Once its stations are known, build makes its medium.
-func (l *loader) addSegment(b *block, name string, chosen settings, build func(*site) plan.Medium) int {
+// addSegment calls build for the medium once the stations are known.
+func (l *loader) addSegment(b *block, name string, chosen settings, build func(*site) plan.Medium) {
 	index := len(l.plan.Segments)
 	b.checkName(name)
 	if earlier, duplicate := l.segments.add(name); duplicate {
@@ -61,7 +61,6 @@ func (l *loader) addSegment(b *block, name string, chosen settings, build func(*
 	segment.PLCNB, segment.TRLE = copyOf(segment.PLCNB), copyOf(segment.TRLE)
 	l.plan.Segments = append(l.plan.Segments, segment)
 	l.sites = append(l.sites, &site{loader: l, index: index, block: b, settings: chosen.block, build: build})
-	return index
 }
 
 func copyOf[T any](original *T) *T {

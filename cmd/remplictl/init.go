@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -124,6 +125,14 @@ func gridStarter(c *cli.Context, path string) (string, error) {
 	}
 	source := gridTopology(filepath.ToSlash(grid))
 	topology, err := topologies.Parse([]byte(source), path, folder, topologies.Options{})
+	// The user has not seen the topology, so its line numbers would only mislead.
+	if found, ok := errors.AsType[topologies.Diagnostics](err); ok {
+		for _, d := range found {
+			if !d.Warning {
+				return "", errors.New(d.Message)
+			}
+		}
+	}
 	if err != nil {
 		return "", err
 	}

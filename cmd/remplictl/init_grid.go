@@ -17,6 +17,15 @@ simulation {
 # Makes grid-ap-..., grid-bridge-... and grid-node-..., each ending in the file's own identifier.
 grid "grid" {
   file = %s
+
+  # These defaults are assumptions. Put in your own measurements.
+  # lv_loss_db_per_km = 50
+  # mv_loss_db_per_km = 3
+  # tap_db            = 1.5 # at each branch or station passed
+  # budget_db         = 50  # the loss at which half of the frames are missed
+
+  # For a feeder that is modelled without its substation:
+  # access_point_at = "source"
 }
 
 traffic "request" "reads" {

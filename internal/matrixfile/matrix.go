@@ -112,7 +112,7 @@ func hasLabels(rows []row) bool {
 
 // checkOrder catches a sheet whose rows were sorted without its columns.
 func checkOrder(header *row, rows []row) error {
-	if header == nil || len(header.cells) < len(rows) {
+	if header == nil || len(header.cells) < len(rows) || len(rows[0].cells) != len(rows)+1 {
 		return nil
 	}
 	columns := header.cells[len(header.cells)-len(rows):]
@@ -133,7 +133,7 @@ func rates(rows []row) (medium.Matrix, error) {
 		}
 		if len(r.cells) != stations {
 			return nil, errorAt(r.line, "this row has %d values and there are %d rows; a matrix has a row and a column for each station%s",
-				len(r.cells), stations, commaHint(len(r.cells) > stations+1))
+				len(r.cells), stations, widthHint(r.cells, stations))
 		}
 		matrix[from] = make([]float64, stations)
 		for to, cell := range r.cells {
@@ -150,9 +150,14 @@ func rates(rows []row) (medium.Matrix, error) {
 	return matrix, nil
 }
 
-func commaHint(tooWide bool) string {
-	if tooWide {
+func widthHint(cells []string, stations int) string {
+	switch word := slices.IndexFunc(cells, isWord); {
+	case word >= 0:
+		return fmt.Sprintf(" (value %d is %.40q, and only the first column may hold text)", word+1, cells[word])
+	case len(cells) > stations+1:
 		return " (with decimal commas, put semicolons between the values)"
+	case len(cells) < stations:
+		return " (fill empty cells, and remove rows of totals)"
 	}
 	return ""
 }

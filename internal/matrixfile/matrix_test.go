@@ -50,6 +50,8 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		"0,50\n0.5,0":                     `1: value 2 is "50"`,
 		"0,,0\n0,0,0\n0,0,0":              `1: value 2 is ""`,
 		"0,0,0\n#N/A,0,0\n0,0,0":          `2: value 1 is "#N/A"`,
+		",a,b,note\na,0,0,new\nb,0,0,old": "only the first column",
+		",a,b\na,0,0\nb,0,0\nTotal,0,0":   "rows of totals",
 		"0,NaN\n0,0":                      `1: value 2 is "NaN"`,
 		",a,b\nb,0.1,0\na,0,0.2":          "2: row 1 is \"b\" but column 1 is \"a\"",
 		strings.Repeat("0\n", 5000):       "limit of 4096",

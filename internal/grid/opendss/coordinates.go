@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	fromSpreadsheet = strings.NewReplacer(",", ".", ";", " ")
+	fromSpreadsheet = strings.NewReplacer(",", ".", ";", " ", "\t", " ", " ", "", "\u00a0", "", "\u202f", "")
 	busXY           = newVocabulary("bus x y")
 )
 
@@ -29,12 +29,15 @@ func (s *script) readCoordinates(l *lexer, latitudeFirst bool) {
 	for line := range strings.SplitSeq(text, "\n") {
 		s.stack[depth].line++
 		row := line
-		if strings.Contains(row, ";") || strings.Count(row, "\t") >= 2 && !strings.Contains(row, ",\t") {
+		if row, _, _ = strings.Cut(row, "!"); strings.Contains(strings.TrimRight(row, "; "), ";") || tabbed(row) {
 			row = fromSpreadsheet.Replace(row)
 		}
-		cells := l.items(row, 3)
-		placed := len(cells) == 3 && s.place(cells[0].value, cells[1].value, cells[2].value, latitudeFirst)
-		if !placed && len(cells) > 1 && pastHeader {
+		cells := l.items(row, 5)
+		// Four whole numbers are two with decimal commas.
+		torn := len(cells) == 5 && !strings.Contains(cells[1].value+cells[2].value, ".")
+		placed := len(cells) >= 3 && !torn && s.place(cells[0].value, cells[1].value, cells[2].value, latitudeFirst)
+		// A header or title has no number for its second value, nor for its third.
+		if !placed && len(cells) > 1 && (pastHeader || isNumber(cells[1]) || len(cells) > 2 && isNumber(cells[2])) {
 			s.doubt("rows that are not a bus and two coordinates", "%s", line)
 		}
 		pastHeader = pastHeader || placed
@@ -42,6 +45,17 @@ func (s *script) readCoordinates(l *lexer, latitudeFirst bool) {
 	if s.stack = s.stack[:depth]; !pastHeader {
 		s.doubt("coordinate files that cannot be read", "%s", written)
 	}
+}
+
+// tabbed is false where tabs only pad a row that commas or spaces part.
+func tabbed(row string) bool {
+	cells := strings.Split(strings.TrimSpace(row), "\t")
+	return len(cells) == 3 && cells[1] != "" && !strings.Contains(row, ",\t") && !strings.Contains(row, "\t,")
+}
+
+func isNumber(p param) bool {
+	_, err := strconv.ParseFloat(p.value, 64)
+	return err == nil
 }
 
 func (s *script) setBusXY(l *lexer) {
@@ -72,6 +86,6 @@ func (s *script) place(bus, first, second string, latitudeFirst bool) bool {
 		return false
 	}
 	place.Geographic = latitudeFirst
-	s.places[strings.ToLower(busName(bus))] = place
+	s.places[busKey(busName(bus))] = place
 	return true
 }

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/remplictl/rempli/internal/grid"
 )
 
@@ -130,7 +132,7 @@ func (b *builder) lengthKM(e *element) float64 {
 // bus keeps the spelling that a name first had.
 func (b *builder) bus(t terminal) int {
 	name := busName(t.bus)
-	lower := strings.ToLower(name)
+	lower := busKey(name)
 	index, known := b.buses[lower]
 	if !known {
 		index = len(b.net.Buses)
@@ -138,6 +140,9 @@ func (b *builder) bus(t terminal) int {
 	}
 	return index
 }
+
+// busKey is the same for names that differ in letter case, or in how accents are stored.
+func busKey(name string) string { return norm.NFC.String(strings.ToLower(name)) }
 
 func busName(withNodes string) string {
 	name, _, _ := strings.Cut(withNodes, ".")

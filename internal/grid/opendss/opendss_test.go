@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -84,7 +85,7 @@ func TestSpellings(t *testing.T) {
 func TestDoubtsAreNoted(t *testing.T) {
 	for script, want := range map[string]string{
 		"new line.l a b length=2":       "without a unit",
-		"new line.l a b lenght=2":       `unknown properties: 1, the first being "line.lenght" at `,
+		"new line.l a b span_m=2":       `unknown properties: 1, the first being "line.span_m" at `,
 		"nwe line.l;nwe line.n":         "unknown commands: 2",
 		"open line.tie":                 "undefined elements",
 		"new load.a;new load.A":         "second definitions",
@@ -134,6 +135,22 @@ func TestLatitudeComesFirst(t *testing.T) {
 	n, err := parseIn(t, "latlongcoords xy", "xy", "sourcebus 48 8")
 	if err != nil || n.Buses[0].Place.X != 8 || !n.Buses[0].Place.Geographic {
 		t.Errorf("got %+v, %v", n, err)
+	}
+}
+
+func TestDecimalCommasAreNotTakenForSeparators(t *testing.T) {
+	n, err := parseIn(t, "buscoords xy", "xy", "a,1,2\nsourcebus,8,5,48,25")
+	if err != nil || n.Buses[0].Place != nil || len(n.Notes) != 1 {
+		t.Errorf("got %+v, %v", n, err)
+	}
+}
+
+func TestCoordinateSpellings(t *testing.T) {
+	for _, text := range []string{"bä,1000.5,2", "Bä\t1000,5\t2", "bä,\t1000.5,\t2", "bä\t\t1000.5 2", "bus x y\nba\u0308 1000.5 2 ! a; b", "bä;1 000,5;2"} {
+		n, err := parseIn(t, "vsource.source.bus1=bä;buscoords xy", "xy", text)
+		if err != nil || len(n.Notes) > 0 || !reflect.DeepEqual(n.Buses[0].Place, grid.PlaceAt(1000.5, 2)) {
+			t.Errorf("%q: got %+v, %v", text, n, err)
+		}
 	}
 }
 
