@@ -1,6 +1,7 @@
 package opendss
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,8 +37,8 @@ func (s *script) readCoordinates(l *lexer, latitudeFirst bool) {
 		// Four whole numbers are two with decimal commas.
 		torn := len(cells) == 5 && !strings.Contains(cells[1].value+cells[2].value, ".")
 		placed := len(cells) >= 3 && !torn && s.place(cells[0].value, cells[1].value, cells[2].value, latitudeFirst)
-		// A header or title has no number for its second value, nor for its third.
-		if !placed && len(cells) > 1 && (pastHeader || isNumber(cells[1]) || len(cells) > 2 && isNumber(cells[2])) {
+		// A header holds no number.
+		if !placed && len(cells) > 1 && (pastHeader || slices.ContainsFunc(strings.FieldsFunc(line, partsValues), isNumber)) {
 			s.doubt("rows that are not a bus and two coordinates", "%s", line)
 		}
 		pastHeader = pastHeader || placed
@@ -53,8 +54,10 @@ func tabbed(row string) bool {
 	return len(cells) == 3 && cells[1] != "" && !strings.Contains(row, ",\t") && !strings.Contains(row, "\t,")
 }
 
-func isNumber(p param) bool {
-	_, err := strconv.ParseFloat(p.value, 64)
+func partsValues(r rune) bool { return strings.ContainsRune(blanks+",;", r) }
+
+func isNumber(text string) bool {
+	_, err := strconv.ParseFloat(text, 64)
 	return err == nil
 }
 

@@ -138,10 +138,12 @@ func TestLatitudeComesFirst(t *testing.T) {
 	}
 }
 
-func TestDecimalCommasAreNotTakenForSeparators(t *testing.T) {
-	n, err := parseIn(t, "buscoords xy", "xy", "a,1,2\nsourcebus,8,5,48,25")
-	if err != nil || n.Buses[0].Place != nil || len(n.Notes) != 1 {
-		t.Errorf("got %+v, %v", n, err)
+func TestBadCoordinatesAreNoted(t *testing.T) {
+	for _, row := range []string{"sourcebus,8,5,48,25", "sourcebus,#DIV/0!,2", "sourcebus,,2"} {
+		n, err := parseIn(t, "buscoords xy", "xy", row+"\na,1,2")
+		if err != nil || n.Buses[0].Place != nil || len(n.Notes) != 1 {
+			t.Errorf("%s: got %+v, %v", row, n, err)
+		}
 	}
 }
 
