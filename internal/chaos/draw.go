@@ -175,7 +175,7 @@ func (d *dice) operations(device int, start, every time.Duration, count int) tim
 		sizes = sizes[:4]
 	}
 	t := plan.Traffic{
-		Name: fmt.Sprintf("load-%d", len(d.trial.Traffic)+1), To: []int{device}, Size: pick(d, sizes),
+		Name: d.loadName(), To: []int{device}, Size: pick(d, sizes),
 		Kind:     pick(d, []plan.TrafficKind{plan.Request, plan.Request, plan.Request, plan.Send, plan.Send, plan.Multicast, plan.Alarm, plan.Alarm, plan.Status}),
 		Priority: link.Priority(d.IntN(link.Priorities)), Start: start, Every: max(every, time.Millisecond), Count: count, Timeout: d.timeout(),
 	}
@@ -196,6 +196,8 @@ func (d *dice) operations(device int, start, every time.Duration, count int) tim
 	const bytesPerRoundTrip = 200
 	return d.RoundTrip * time.Duration(bytesPerRoundTrip+t.Size+t.ResponseSize) / bytesPerRoundTrip
 }
+
+func (d *dice) loadName() string { return fmt.Sprintf("load-%d", len(d.trial.Traffic)+1) }
 
 // ownTraffic moves the topology's traffic to the time of the faults, at its own rate.
 func (d *dice) ownTraffic() {
