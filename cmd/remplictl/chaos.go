@@ -63,7 +63,7 @@ type chaosReport struct {
 
 type chaosFinding struct {
 	chaos.Problem
-	Run         int    `json:"first_run"`
+	Run         int    `json:"run"`
 	Runs        int    `json:"runs"`
 	FaultsDrawn int    `json:"faults_drawn"`
 	Faults      int    `json:"faults"`
@@ -134,7 +134,7 @@ func (r *chaosRun) search(runs int) error {
 	switch {
 	case err != nil:
 		return withStatus(statusUnfinished, err)
-	case stopped != nil && r.cli.Context.Err() == nil:
+	case stopped != nil && r.cli.Err() == nil:
 		return stopped
 	case report.Failures > 0:
 		return exitWith(statusFailed)
@@ -214,8 +214,8 @@ func (r *chaosRun) tell(report *chaosReport, o *chaos.Outcome) {
 		fmt.Fprintln(r.notes, output.Plural(report.Slow, "run"), "passed only with more time to settle or more probes.")
 	}
 	for i, f := range report.Findings {
-		fmt.Fprintf(r.notes, "\n%s in %s: %s\n  %d of run %d's %s suffice\n", f.Check, output.Plural(f.Runs, "run"), f.Text,
-			f.Faults, f.Run, output.Plural(f.FaultsDrawn, "fault"))
+		fmt.Fprintf(r.notes, "\n%s in %s: %s\n  Run %d, shrunk from %s to %d\n", f.Check, output.Plural(f.Runs, "run"), f.Text,
+			f.Run, output.Plural(f.FaultsDrawn, "fault"), f.Faults)
 		for _, fault := range o.Findings[i].Trial.Faults {
 			fmt.Fprintln(r.notes, "   ", output.DescribeFault(r.topology.Plan, &fault))
 		}

@@ -77,7 +77,7 @@ func runSweep(c *cli.Context) error {
 		if summary == nil {
 			return err
 		}
-		if c.Context.Err() != nil {
+		if c.Err() != nil {
 			err = nil // the summary says so
 		}
 		return r.report(summary, err)

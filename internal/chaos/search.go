@@ -12,8 +12,11 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 )
 
-// maxShrunk limits the findings that are shrunk, as each takes many runs.
-const maxShrunk = 5
+// Shrinking takes many runs, so it is kept to some examples of some findings.
+const (
+	maxShrunk   = 10
+	maxExamples = 4
+)
 
 var errPartial = errors.New("a run did not reach its end")
 
@@ -35,15 +38,22 @@ type Outcome struct {
 	Slow     int // runs that passed only with more patience
 	Faults   int
 	Aims     map[string]int // how often each telling moment was aimed at
-	Findings []*Finding     // one for each distinct problem, by first run
+	Findings []*Finding     // one for each distinct problem
 }
 
 // Finding is a problem and the smallest known trial that has it.
 type Finding struct {
+	Example
+	Runs int // how many had it
+
+	examples []Example // the first few
+}
+
+// Example is one run that had a problem.
+type Example struct {
 	Problem
 	Trial       *Trial
-	Run         int // the first that had it, from 1
-	Runs        int // how many did
+	Run         int // from 1
 	FaultsDrawn int // before shrinking
 }
 
@@ -110,15 +120,13 @@ func (o *Outcome) enter(number int, trial *Trial, aims []string, problem *Proble
 		return
 	}
 	o.Failures++
-	found := &Finding{*problem, trial, number, 1, len(trial.Faults)}
 	i := slices.IndexFunc(o.Findings, func(f *Finding) bool { return f.signature == problem.signature })
 	if i < 0 {
-		o.Findings = append(o.Findings, found)
-		return
+		i, o.Findings = len(o.Findings), append(o.Findings, &Finding{})
 	}
-	runs := o.Findings[i].Runs + 1
-	if number < o.Findings[i].Run {
-		o.Findings[i] = found
-	}
-	o.Findings[i].Runs = runs
+	f := o.Findings[i]
+	f.examples = append(f.examples, Example{*problem, trial, number, len(trial.Faults)})
+	slices.SortFunc(f.examples, func(a, b Example) int { return cmp.Compare(a.Run, b.Run) })
+	f.examples = f.examples[:min(len(f.examples), maxExamples)]
+	f.Example, f.Runs = f.examples[0], f.Runs+1
 }

@@ -11,18 +11,27 @@ import (
 type shrinker struct {
 	survey *Survey
 	run    plan.Runner
-	*Finding
+	Example
 	err error
 }
 
 // shrink leaves a trial from which no fault and no traffic block can be taken.
 // The probes keep their time, so that only what is taken away changes.
 func (s *Survey) shrink(ctx context.Context, run plan.Runner, f *Finding) error {
-	k := &shrinker{survey: s, run: run, Finding: f}
-	for k.fewerFaults(ctx) || k.fewerStrikes(ctx) || k.lessTraffic(ctx) {
-		continue
+	for i, example := range f.examples {
+		k := &shrinker{survey: s, run: run, Example: example}
+		for k.fewerFaults(ctx) || k.fewerStrikes(ctx) || k.lessTraffic(ctx) {
+			continue
+		}
+		if i == 0 || len(k.Trial.Faults) < len(f.Trial.Faults) {
+			f.Example = k.Example
+		}
+		// Another example may get there by a shorter way.
+		if k.err != nil || len(f.Trial.Faults) <= 1 {
+			return k.err
+		}
 	}
-	return k.err
+	return nil
 }
 
 // try adopts a changed trial if it still fails in the same way.

@@ -15,8 +15,8 @@ import (
 	"github.com/remplictl/rempli/internal/result"
 )
 
-// Reasons are the keys that the failures of a traffic block can have.
-var Reasons = []string{"no_route", "too_large", "queue_full", "refused", "timeout", "link_lost", "restarted", "garbled", "lost", "source_down"}
+// reasons are the keys that the failures of a traffic block can have.
+var reasons = []string{"no_route", "too_large", "queue_full", "refused", "timeout", "link_lost", "restarted", "garbled", "lost", "source_down"}
 
 // closedRoots are the fields of a result that are not known when conditions are judged.
 var closedRoots = map[string]string{
@@ -78,7 +78,7 @@ func (k *Checker) Check(text string) (mistakes []Mistake) {
 		k.nameDevices()
 	}
 	for _, reference := range c.references {
-		if m := k.checkPath(reference); m != nil {
+		if m := k.checkPath(reference, slices.ContainsFunc(c.guarded, reference.SourceRange().Overlaps)); m != nil {
 			mistakes = append(mistakes, *m)
 		}
 	}
@@ -111,7 +111,7 @@ func mistakeAt(at hcl.Range, text, word string, known []string) *Mistake {
 }
 
 // checkPath follows a reference through the blank result.
-func (k *Checker) checkPath(reference hcl.Traversal) *Mistake {
+func (k *Checker) checkPath(reference hcl.Traversal, guarded bool) *Mistake {
 	path, v := names(reference), reflect.ValueOf(k.blank)
 	if why := closedRoots[path[0]]; why != "" {
 		return mistakeAt(reference.SourceRange(), why, "", nil)
@@ -129,7 +129,7 @@ func (k *Checker) checkPath(reference hcl.Traversal) *Mistake {
 			}
 			v = v.Field(slices.Index(fields, name))
 		case reflect.Map:
-			if known, exists := k.keys(v, path[i-1], name); !exists {
+			if known, exists := k.keys(v, path[i-1], name); !exists && !guarded {
 				return mistakeAt(at, fmt.Sprintf("there is no %s named %.200q.", cmp.Or(nouns[path[i-1]], "actor"), name), name, known)
 			}
 			element := v.Type().Elem()
@@ -148,7 +148,7 @@ func (k *Checker) checkPath(reference hcl.Traversal) *Mistake {
 func (k *Checker) keys(v reflect.Value, field, key string) (known []string, exists bool) {
 	switch {
 	case field == "failures":
-		known = Reasons
+		known = reasons
 	case field == "actor_restarts":
 		known = (&plan.Device{Kind: plan.Bridge}).Components()
 	case v.IsNil() || v.MapIndex(reflect.ValueOf(key)).IsValid(): // a link layer's own are not known yet

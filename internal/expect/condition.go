@@ -20,6 +20,7 @@ type condition struct {
 	references []hcl.Traversal
 	// follows holds each name after a dot or in quotes, and those that come next after it.
 	follows map[string]map[string]bool
+	guarded []hcl.Range // by try or can, where a name may be missing
 	budget  *expression.Budget
 }
 
@@ -37,6 +38,10 @@ func parse(text string) (*condition, hcl.Diagnostics) {
 			c.mention(names(e.Traversal)...)
 		case *hclsyntax.RelativeTraversalExpr:
 			c.mention(names(e.Traversal)...)
+		case *hclsyntax.FunctionCallExpr:
+			if e.Name == "try" || e.Name == "can" {
+				c.guarded = append(c.guarded, e.Range())
+			}
 		case *hclsyntax.LiteralValueExpr:
 			if e.Val.Type() == cty.String {
 				c.mention(e.Val.AsString())

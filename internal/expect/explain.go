@@ -106,10 +106,12 @@ func show(value cty.Value) string {
 	for key, item := range value.Elements() {
 		if !item.Type().IsPrimitiveType() {
 			return fmt.Sprintf("%d entries", value.LengthInt())
-		} else if len(items) == maxShown {
+		}
+		if len(items) == maxShown {
 			items = append(items, fmt.Sprintf("and %d more", value.LengthInt()-maxShown))
 			break
-		} else if key.Type() == cty.String {
+		}
+		if key.Type() == cty.String {
 			items = append(items, key.AsString()+" = "+show(item))
 		} else {
 			items = append(items, show(item))

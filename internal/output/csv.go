@@ -116,11 +116,11 @@ var tables = []csvTable{{
 		}
 	},
 }, {
-	"faults.csv", "name kind strikes detection_s recovery_s",
+	"faults.csv", "name kind strikes detection_s recovery_s failover_s affected unrecovered",
 	func(c *CSV, r *result.Result) {
 		for _, name := range sortedNames(r.Faults) {
 			f := r.Faults[name]
-			c.Row(name, f.Kind, f.Strikes, f.DetectionS, f.RecoveryS)
+			c.Row(name, f.Kind, f.Strikes, f.DetectionS, f.RecoveryS, f.FailoverS, len(f.Affected), len(f.Unrecovered))
 		}
 	},
 }, {

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	headlineColumns = 6
+	headlineColumns = 5
 	// tableWidth is the most that a table takes before its columns go on in another.
 	tableWidth = 120
 )
@@ -37,7 +37,8 @@ func (s *Summary) Select(patterns ...string) []string {
 func (s *Summary) Headline() []string {
 	groups := [][]string{
 		s.Select("traffic.*.delivered_percent"), s.Select("traffic.*.latency_s.p95"),
-		s.Select("faults.*.failover_s"), s.Select("faults.*.recovery_s"), s.Select("network.formation_s"),
+		slices.DeleteFunc(s.Select("faults.*.failover_s"), s.alwaysZero), slices.DeleteFunc(s.Select("faults.*.recovery_s"), s.alwaysZero),
+		s.Select("network.formation_s"),
 	}
 	if len(groups[0]) == 0 {
 		groups = append(groups, s.Select("network.logged_in"), s.Select("segments.*.poll_cycle_slots"), s.Select("segments.*.management_bps"))
@@ -52,6 +53,10 @@ func (s *Summary) Headline() []string {
 		}
 	}
 	return slices.DeleteFunc(slices.Concat(groups...), func(name string) bool { return !slices.Contains(chosen, name) })
+}
+
+func (s *Summary) alwaysZero(name string) bool {
+	return !slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Metrics[name].Max != 0 || p.Metrics[name].N < p.Runs })
 }
 
 // WriteTable writes a row for each point and a column for each of the figures.
@@ -119,6 +124,9 @@ func (p *Point) cell(name string) string {
 	places := 0
 	if e.Mean != math.Trunc(e.Mean) || e.Min < e.Max {
 		places = min(max(3-int(math.Floor(math.Log10(max(math.Abs(e.Mean), 1e-9)))), 0), 9)
+	}
+	if places == 0 && e.CI95 != nil && *e.CI95 > 0 && *e.CI95 < 1 {
+		places = 1
 	}
 	text := strconv.FormatFloat(e.Mean, 'f', places, 64)
 	if e.CI95 != nil {
