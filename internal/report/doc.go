@@ -4,5 +4,5 @@
 //
 // The scripts in assets are typed with JSDoc: `npm install && npx tsc` checks them.
 //
-// It imports the plan, the result and their wording in package output.
+// It imports the plan, the result, sweeps, and their wording in output and expect.
 package report

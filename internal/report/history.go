@@ -219,7 +219,7 @@ func (h *historian) step(atS float64, steps int) int {
 // notableEvents keeps faults and restarts in preference to the logins and routes that follow from them.
 func notableEvents(timeline []result.Event) []result.Event {
 	routine := func(e *result.Event) bool {
-		return e.Kind == "login" || e.Kind == "logout" || e.Kind == "route_found" || e.Kind == "route_lost"
+		return slices.Contains([]string{"login", "logout", "master_lost", "route_found", "route_lost"}, e.Kind)
 	}
 	room := maxEvents
 	for i := range timeline {

@@ -83,7 +83,6 @@ type cell struct {
 	Text   string
 	Tone   tone
 	Device bool // a click selects it on the map
-	Link   string
 }
 
 func cells(texts ...string) []cell {

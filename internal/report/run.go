@@ -7,14 +7,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/remplictl/rempli/internal/expect"
 	"github.com/remplictl/rempli/internal/output"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 )
 
 const (
-	maxCurves   = 6 // in one chart
-	maxProblems = 10
+	maxCurves    = 6 // of latency
+	maxUseCurves = 4
+	maxProblems  = 10
 )
 
 // runData is what the script of a run's page takes.
@@ -102,7 +104,11 @@ func (r *run) problems() []string {
 	var problems []string
 	for _, e := range r.plan.Expectations {
 		if held, judged := r.result.Expectations[e.Name]; judged && !held {
-			problems = append(problems, fmt.Sprintf("Expectation %s (%s) does not hold: %s", e.Name, e.Where, e.Condition))
+			problem := fmt.Sprintf("Expectation %s (%s) does not hold: %s", e.Name, e.Where, e.Condition)
+			if len(problems) < maxProblems {
+				problem = strings.Join(append([]string{problem}, expect.Saw(&e, r.result)...), "\n")
+			}
+			problems = append(problems, problem)
 		}
 	}
 	for _, v := range r.result.Violations {
@@ -192,7 +198,7 @@ func (r *run) useCurves() []curve {
 			curves = append(curves, curve{name, r.result.Segments[name].UtilisationOverTime})
 		}
 	}
-	if len(curves) <= maxCurves {
+	if len(curves) <= maxUseCurves {
 		return curves
 	}
 	var most, mean, count []float64

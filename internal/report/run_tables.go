@@ -107,12 +107,12 @@ func (r *run) trafficTable() table {
 }
 
 func (r *run) faultTable() table {
-	t := table{Title: "Faults", TextColumns: 2, Header: header("Name|Kind|First at|Strikes|Devices affected|Detected after|Recovered after")}
+	t := table{Title: "Faults", TextColumns: 2, Header: header("Name|Kind|First at|Strikes|Devices affected|Detected after|Failed over after|Recovered after")}
 	return fill(t, "faults.csv", r.plan.Faults, func(p *plan.Fault) string { return p.Name }, r.result.Faults,
 		func(f *result.Fault) float64 { return float64(len(f.Affected)) },
 		func(p *plan.Fault, f *result.Fault) []cell {
 			row := cells(p.Name, f.Kind, secondsIf(p.MTBF == 0, p.At.Seconds()), output.Count(f.Strikes), output.Count(len(f.Affected)))
-			for _, s := range []*float64{f.DetectionS, f.RecoveryS} {
+			for _, s := range []*float64{f.DetectionS, f.FailoverS, f.RecoveryS} {
 				switch {
 				case s != nil:
 					row = append(row, cell{Text: output.Seconds(*s)})

@@ -180,22 +180,32 @@ func (s *schematic) hangChildren(b *block, belowBeads bool) {
 	}
 }
 
-// shelve sets blocks side by side, in rows.
+// shelve sets blocks side by side, in rows of the width that lets the page show them largest.
 func shelve(blocks []*block) {
 	const margin = gap + 0.6
 	var area float64
 	for _, b := range blocks {
 		area += (b.size.x + margin) * (b.size.y + margin)
 	}
-	var at point
-	var bottom float64
-	for _, b := range blocks {
-		if at.x > 0 && at.x+b.size.x/2 > math.Sqrt(area*mapAspect) {
-			at = point{0, bottom + margin}
+	arrange := func(width float64) (extent float64) {
+		var at, corner point
+		for _, b := range blocks {
+			if at.x > 0 && at.x+b.size.x > width {
+				at = point{0, corner.y + margin}
+			}
+			b.at, corner = at, point{max(corner.x, at.x+b.size.x), max(corner.y, at.y+b.size.y)}
+			at.x += b.size.x + margin
 		}
-		b.at, bottom = at, max(bottom, at.y+b.size.y)
-		at.x += b.size.x + margin
+		return max(corner.x, corner.y*mapAspect)
 	}
+	even := math.Sqrt(area * mapAspect)
+	best := even
+	for _, factor := range []float64{0.8, 0.9, 1.1, 1.2, 1.4} {
+		if arrange(even*factor) < arrange(best) {
+			best = even * factor
+		}
+	}
+	arrange(best)
 }
 
 func (s *schematic) place(b *block, parentOrigin point) {

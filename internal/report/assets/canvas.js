@@ -209,7 +209,9 @@ class MapCanvas {
     const [pen, [x, y]] = [this.#pen, this.pixelOf(this.chain[0])];
     pen.beginPath();
     pen.arc(x, y, this.#radiusOf(this.#network.sites[this.chain[0]]) * 1.25 + 4, 0, 2 * Math.PI);
-    [pen.lineWidth, pen.strokeStyle] = [2, "#2563c9"];
+    [pen.lineWidth, pen.strokeStyle] = [5, "#fff"];
+    pen.stroke();
+    [pen.lineWidth, pen.strokeStyle] = [2, INK];
     pen.stroke();
   }
 

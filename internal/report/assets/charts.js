@@ -18,10 +18,16 @@ function pageData() {
 /** @param {(value: number) => string} text @param {uPlot.Axis} more @returns {uPlot.Axis} */
 function axis(text, more = {}) {
   return {
-    stroke: "#5d6b7e", font: LABEL_FONT, gap: 3, grid: { stroke: "#edf0f4", width: 1 }, ticks: { show: false },
+    stroke: "#5d6b7e", font: LABEL_FONT, gap: 6, grid: { stroke: "#edf0f4", width: 1 }, ticks: { show: false },
     values: (_, splits) => splits.map((value) => (value === null ? "" : text(value))),
     ...more,
   };
+}
+
+/** Ticks for a logarithmic axis. @param {[number, number]} range @param {boolean} times @returns {uPlot.Axis} */
+function decadeTicks([from, to], times) {
+  const steps = times ? [0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 21600, 86400] : Array.from({ length: 25 }, (_, i) => 10 ** (i - 9));
+  return { splits: steps.filter((step) => step >= from && step <= to), filter: (_, splits) => splits };
 }
 
 /** @param {string} label @param {number} index @param {(value: number) => string} text @param {uPlot.Series} more @returns {uPlot.Series} */
@@ -46,6 +52,8 @@ function chart(container, options, data) {
   const legend = { markers: { width: 0, fill: (plot, i) => /** @type {(plot: uPlot, i: number) => string} */ (plot.series[i].stroke)(plot, i) } };
   const size = () => ({ width: container.clientWidth, height: options.height ?? 180 });
   const plot = new uPlot({ legend, padding: [8, 16, 0, 0], cursor: { y: false }, ...options, ...size() }, data, container);
-  new ResizeObserver(() => plot.width !== container.clientWidth && plot.setSize(size())).observe(container);
+  const resizer = new ResizeObserver(() => plot.width !== container.clientWidth && plot.setSize(size()));
+  resizer.observe(container);
+  plot.hooks.destroy = [() => resizer.disconnect()];
   return plot;
 }

@@ -2,11 +2,23 @@
 
 const PLAY_SECONDS = 20;
 
-/** @type {Record<string, string | undefined>} */
-const EVENT_TONES = { login: "good", route_found: "good", restart: "good", power_on: "good", logout: "warn", route_lost: "warn", left_tree: "warn" };
-
 /** @param {TimelineEvent} event */
-const toneOf = (event) => EVENT_TONES[event.kind] ?? "bad";
+function toneOf({ kind }) {
+  if (["fault", "crash", "hang_detected", "reboot", "power_off"].includes(kind)) return "bad";
+  return ["fault_end", "login", "route_found", "restart", "power_on"].includes(kind) ? "good" : "warn";
+}
+
+/** The strikes of faults that came to an end. @param {TimelineEvent[]} events */
+function faultSpans(events) {
+  /** @type {Map<string, number>} */
+  const begun = new Map();
+  return events.flatMap(({ kind, device, detail = "", at_s }) => {
+    const key = JSON.stringify([device, detail]);
+    const fromS = begun.get(key);
+    if (kind === "fault") begun.set(key, at_s);
+    return kind === "fault_end" && fromS !== undefined ? [{ name: detail, fromS, toS: at_s }] : [];
+  });
+}
 
 class Player {
   /** Called whenever the time moves. @type {(() => void)[]} */
@@ -90,9 +102,17 @@ class Player {
       pen.fillStyle = colour;
       for (const { at_s } of moments) pen.fillRect(Math.round((at_s / duration_s) * (width - 2)), height - tall, 2, tall);
     };
+    pen.font = LABEL_FONT;
+    for (const { name, fromS, toS } of faultSpans(history.events)) {
+      const [left, wide] = [(fromS / duration_s) * width, ((toS - fromS) / duration_s) * width];
+      pen.fillStyle = "#fbe0e2";
+      pen.fillRect(left, 0, wide, height);
+      pen.fillStyle = "#a51f2b";
+      if (pen.measureText(name).width + 10 < wide) pen.fillText(name, left + 6, 11);
+    }
     draw(history.changes.filter((change) => change.status === "up"), STATUSES.up.colour, 6);
     draw(history.events.filter((event) => toneOf(event) === "good"), STATUSES.up.colour, 6);
-    draw(history.events.filter((event) => toneOf(event) === "warn"), STATUSES.no_route.colour, 10);
+    draw(history.events.filter((event) => toneOf(event) === "warn"), STATUSES.no_route.colour, 7);
     draw(history.events.filter((event) => toneOf(event) === "bad"), STATUSES.logged_out.colour, height);
   }
 

@@ -9,8 +9,7 @@ function latencyChart(container, curves) {
   const [from, to] = [logarithmic ? least / 1.3 : 0, most * (logarithmic ? 1.3 : 1.05)];
   const times = Array.from({ length: 401 }, (_, i) => (logarithmic ? from * (to / from) ** (i / 400) : (to * i) / 400));
   const shares = curves.map(({ values }) => times.map((time) => Math.max(values.filter((value) => value <= time).length - 1, 0) / 100));
-  const rounded = [0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 21600, 86400].filter((time) => time >= from && time <= to);
-  const ticks = logarithmic ? { splits: rounded, filter: (/** @type {uPlot} */ _, /** @type {number[]} */ all) => all } : { incrs: TIME_STEPS_S };
+  const ticks = logarithmic ? decadeTicks([from, to], true) : { incrs: TIME_STEPS_S, space: 60 };
   chart(container, {
     scales: { x: { time: false, distr: logarithmic ? 3 : 1, range: (_, low, high) => [low, high] }, y: { range: [0, 1] } },
     axes: [axis(secondsText, { size: 26, ...ticks }), axis(percentText, { size: 46 })],

@@ -78,3 +78,21 @@ interface RunData {
   use_step_s: number;
   selected: string;
 }
+
+interface Variable {
+  name: string;
+  values: string[];
+}
+
+interface Estimate {
+  mean: number;
+  ci95: number | null;
+  samples: number[];
+}
+
+interface SweepData {
+  variables: Variable[];
+  points: Record<string, string>[];
+  headline: string[];
+  metrics: Record<string, (Estimate | null)[]>;
+}
