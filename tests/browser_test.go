@@ -18,6 +18,7 @@ const scriptName = `</script><script>document.title='owned'</script><img src=x>`
 // The bridge is off from minute 4 to minute 7 of 10.
 var outageTopology = `
 variable "meters" { default = 4 }
+variable "note" { default = "" }
 simulation { duration = "10m" }
 segment "mv" {}
 segment "<b>lv" {}
@@ -44,6 +45,20 @@ fault "power_off" "outage" {
 fault "crash" "bug" {
   target = "meter-2/qm"
   at     = "9m"
+}
+`
+
+// More devices than a map draws one by one.
+const crowdTopology = `
+simulation { duration = "100ms" }
+segment "lv" { count = 200 }
+access_point "ap" {
+  count   = 200
+  segment = "lv-${count.index}"
+}
+node "meter" {
+  count   = 20000
+  segment = "lv-${count.index % 200}"
 }
 `
 
@@ -100,11 +115,32 @@ func TestReportInBrowser(t *testing.T) {
 		b.await(`document.querySelectorAll(".uplot canvas").length === 3`)
 		selectDevices(b)
 		moveSlider(b)
-		if evaluate[bool](b, `document.title === "owned" || document.querySelectorAll("script, img, td b, td i").length !== 1`) {
-			t.Error("a name became markup")
-		}
+		b.checkNamesAreText()
+	})
+	t.Run("summarised", func(t *testing.T) {
+		b.t = t
+		b.openReport(t, resultsOf(t, "up", crowdTopology))
+		b.awaitText(".key", "Most hops")
+		b.do(chromedp.SendKeys(chromedp.CSS(".search input"), "ap-7"+kb.Enter))
+		b.awaitText(".panel", "The 100 devices behind it")
+	})
+	t.Run("sweep", func(t *testing.T) {
+		b.t = t
+		b.openReport(t, resultsOf(t, "sweep", outageTopology, "--var", "meters=3,5", "--var", "note=a,"+scriptName, "--seeds", "2"))
+		b.awaitText(".verdict", "8 of 8 runs passed")
+		b.awaitText(".u-legend", "note="+scriptName)
+		b.do(chromedp.SendKeys(chromedp.CSS("#along select"), kb.ArrowDown))
+		b.awaitText(".u-legend", "meters=5")
+		b.checkNamesAreText()
 	})
 	b.t = t
+}
+
+func (b *browser) checkNamesAreText() {
+	b.t.Helper()
+	if evaluate[bool](b, `document.title === "owned" || document.querySelectorAll("script, img, td b, td i").length !== 1`) {
+		b.t.Error("a name became markup")
+	}
 }
 
 func selectDevices(b *browser) {

@@ -59,7 +59,7 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 	}
 	verdict, headline, _ := strings.Cut(output.Verdict(r), ": ")
 	page := &page{
-		Name: p.Name, Verdict: verdict, Headline: headline, Tone: run.tone(), Problems: run.problems(), Tiles: run.tiles(),
+		Name: p.Name, Verdict: verdict, Headline: headline, Tone: run.tone(verdict), Problems: run.problems(), Tiles: run.tiles(),
 		About:  fmt.Sprintf("%s · %s simulated · seed %d", output.Size(r.Counts), output.Seconds(r.SimulatedS), r.Seed),
 		Tables: []table{run.worstTable(worst), run.trafficTable(), run.faultTable(), run.expectationTable(), run.segmentTable()},
 		Footer: fmt.Sprintf("Made by remplictl from the run with fingerprint %s.", r.Fingerprint),
@@ -90,14 +90,14 @@ func totalsOf(r *result.Result) (t totals) {
 	return t
 }
 
-func (r *run) tone() tone {
-	switch t := r.totals; {
+func (r *run) tone(verdict string) tone {
+	switch {
 	case !r.result.Passed():
 		return bad
-	case r.result.Partial, len(r.result.Expectations) == 0 && (t.delivered < t.offered || t.loggedIn < t.slaves):
-		return warn
+	case verdict == "OK" || verdict == "PASSED":
+		return good
 	}
-	return good
+	return warn
 }
 
 func (r *run) problems() []string {

@@ -102,17 +102,21 @@ type crossing struct {
 	data            []byte
 	sent, received  bool
 	until           time.Duration // once it has been sent
+	// radioEnds is what the request's earlier frames have shown of TRLE's own addresses, by slave.
+	radioEnds map[uint32]uint16
 }
 
 // Follow keeps the records of one request, and labels those that it has joined to it.
 func (h *Header) Follow(records iter.Seq[*Record], label link.Label) iter.Seq[*Record] {
 	return func(yield func(*Record) bool) {
 		var crossings []*crossing
+		radioEnds := map[uint32]uint16{}
 		for r := range records {
 			crossings = slices.DeleteFunc(crossings, func(c *crossing) bool { return c.sent && r.At > c.until })
 			switch {
 			case r.Label == label:
 				if c := h.crossingOf(r); c != nil {
+					c.radioEnds = radioEnds
 					crossings = append(crossings[max(len(crossings)-maxCrossings, 0):], c)
 				}
 			case r.Label.Application != 0 || !slices.ContainsFunc(crossings, func(c *crossing) bool { return h.joins(c, r) }):
@@ -190,11 +194,32 @@ func (h *Header) addressed(c *crossing, owner int) bool {
 	return owner < len(h.Devices) && owner != c.sender && (c.peer == link.Broadcast || h.Devices[owner].Serial == c.peer)
 }
 
+// carries reports whether a frame holds the payload and, if that is short, is to or from the right slave.
 func (h *Header) carries(c *crossing, frame []byte) bool {
 	if c.segment == plan.None || !bytes.Contains(frame, c.data) {
 		return false
 	}
-	// TRLE addresses stations by numbers of its own.
-	return len(c.data) >= distinctBytes || c.peer == link.Broadcast || h.Segments[c.segment].Protocol == string(plan.TRLE) ||
-		bytes.Contains(frame, binary.BigEndian.AppendUint32(nil, c.slave))
+	radio := h.Segments[c.segment].Protocol == string(plan.TRLE) && len(frame) >= radioAddressesAt+4
+	if len(c.data) >= distinctBytes {
+		if radio {
+			c.radioEnds[c.slave] = endsOf(frame)
+		}
+		return true
+	}
+	// Every link layer ends a frame with its payload and a checksum of 2 or 4 bytes.
+	if !bytes.HasSuffix(frame[:max(len(frame)-2, 0)], c.data) && !bytes.HasSuffix(frame[:max(len(frame)-4, 0)], c.data) {
+		return false
+	}
+	if ends, known := c.radioEnds[c.slave]; radio {
+		return !known || ends == endsOf(frame)
+	}
+	return c.peer == link.Broadcast || bytes.Contains(frame, binary.BigEndian.AppendUint32(nil, c.slave))
+}
+
+// radioAddressesAt is where an IEEE 802.15.4 data frame has its two short addresses.
+const radioAddressesAt = 5
+
+// endsOf is the same for both directions between two stations.
+func endsOf(frame []byte) uint16 {
+	return binary.LittleEndian.Uint16(frame[radioAddressesAt:]) ^ binary.LittleEndian.Uint16(frame[radioAddressesAt+2:])
 }
