@@ -48,7 +48,7 @@ func metrics(r *result.Result) map[string]float64 {
 func addSegment(m map[string]float64, at string, s *result.Segment) {
 	m[at+"logged_in"], m[at+"depth"] = float64(s.LoggedIn), float64(s.Depth)
 	m[at+"polls"], m[at+"retries"], m[at+"collisions"] = float64(s.Polls), float64(s.Retries), float64(s.Collisions)
-	m[at+"management_bps"], m[at+"utilisation"] = s.ManagementBPS, s.Utilisation
+	m[at+"bit_rate"], m[at+"management_bps"], m[at+"utilisation"] = s.BitRate, s.ManagementBPS, s.Utilisation
 	if s.FormationS > 0 {
 		m[at+"formation_s"] = s.FormationS
 	}

@@ -36,11 +36,13 @@ func (s *Summary) Select(patterns ...string) []string {
 // Headline picks the few figures that most people look for first.
 func (s *Summary) Headline() []string {
 	groups := [][]string{
+		// Link layers cannot be compared without their bit rates.
+		slices.DeleteFunc(s.Select("segments.*.bit_rate"), s.alwaysEqual),
 		s.Select("traffic.*.delivered_percent"), s.Select("traffic.*.latency_s.p95"),
 		slices.DeleteFunc(s.Select("faults.*.failover_s"), s.alwaysZero), slices.DeleteFunc(s.Select("faults.*.recovery_s"), s.alwaysZero),
 		s.Select("network.formation_s"),
 	}
-	if len(groups[0]) == 0 {
+	if len(s.Select("traffic.*")) == 0 {
 		groups = append(groups, s.Select("network.logged_in"), s.Select("segments.*.poll_cycle_slots"), s.Select("segments.*.management_bps"))
 	}
 	// One of each group before a second of any.
@@ -53,6 +55,10 @@ func (s *Summary) Headline() []string {
 		}
 	}
 	return slices.DeleteFunc(slices.Concat(groups...), func(name string) bool { return !slices.Contains(chosen, name) })
+}
+
+func (s *Summary) alwaysEqual(name string) bool {
+	return !slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Metrics[name].Mean != s.Points[0].Metrics[name].Mean })
 }
 
 func (s *Summary) alwaysZero(name string) bool {
@@ -129,7 +135,7 @@ func (p *Point) cell(name string) string {
 		places = 1
 	}
 	text := strconv.FormatFloat(e.Mean, 'f', places, 64)
-	if e.CI95 != nil {
+	if e.CI95 != nil && !strings.HasSuffix(name, ".bit_rate") { // a setting, not a measurement
 		text += " ± " + strconv.FormatFloat(*e.CI95, 'f', places, 64)
 	}
 	if e.N < p.Runs {
