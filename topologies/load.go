@@ -131,6 +131,9 @@ func (l *loader) decodeSimulation(b *block, options Options) bool {
 	}
 	b.duration("duration", &l.plan.Duration, 0, maxDuration)
 	b.unsigned("seed", &l.plan.Seed)
+	if split := false; b.flag("split", &split) {
+		l.plan.Split = &split
+	}
 	if options.Seed != nil {
 		l.plan.Seed = *options.Seed
 	}

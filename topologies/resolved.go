@@ -49,8 +49,12 @@ func (t *Topology) Resolved(changes Changes) []byte {
 	}
 	const heading = "# Resolved topology: `remplictl up` on this file repeats the run.\n"
 	var text bytes.Buffer
-	fmt.Fprintf(&text, heading+"simulation {\nformat = %d\nduration = %q\nseed = %d\n}\n\n",
+	fmt.Fprintf(&text, heading+"simulation {\nformat = %d\nduration = %q\nseed = %d\n",
 		format, formatDuration(t.Plan.Duration), t.Plan.Seed)
+	if t.Plan.Split != nil {
+		fmt.Fprintf(&text, "split = %t\n", *t.Plan.Split)
+	}
+	text.WriteString("}\n\n")
 	text.Write(bytes.TrimSpace(bytes.TrimPrefix(applyEdits(d.source, edits), []byte(heading))))
 	text.WriteByte('\n')
 	for i := range changes.Faults {

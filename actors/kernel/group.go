@@ -9,12 +9,21 @@ type Group struct {
 	lookahead Time
 	active    []int
 	exports   []Parcel
+	echo      Time // the earliest that an answer to the exports can arrive
+
+	crew      Crew
+	windowEnd Time
+	runActive func(i int)
 }
+
+// Crew calls job(0) to job(n-1), perhaps at the same time, and returns when all have.
+type Crew func(n int, job func(i int))
 
 // NewGroup joins shards whose parcels take at least lookahead to arrive.
 // A lone shard takes [Never].
 func NewGroup(lookahead Time, shards ...*Shard) *Group {
-	g := &Group{shards: shards, lookahead: lookahead, next: make([]Time, len(shards)), index: map[ShardID]int{}}
+	g := &Group{shards: shards, lookahead: lookahead, next: make([]Time, len(shards)), index: map[ShardID]int{}, echo: Never}
+	g.runActive = func(i int) { g.shards[g.active[i]].run(g.windowEnd) }
 	for i, s := range shards {
 		s.group, g.index[s.id] = g, i
 	}
@@ -31,47 +40,69 @@ func (g *Group) Next() Time {
 	return earliest
 }
 
-// Advance handles every event before end and leaves each clock at end. How a
-// run is cut into calls does not change it. If some of the island's shards
-// live elsewhere, end must be within the lookahead of the island's next event.
-func (g *Group) Advance(end Time) {
-	for start := g.Next(); start < end; {
-		start = g.window(start + min(g.lookahead, end-start))
+// Employ has a crew run the shards of each window, or with nil the caller of
+// Advance. The run is the same either way.
+func (g *Group) Employ(crew Crew) { g.crew = crew }
+
+// Advance handles every event before end and leaves each clock at the time that
+// it returns, which for a whole island is end. How a run is cut into calls does
+// not change it.
+//
+// If some of the island's shards live elsewhere, end must be within the
+// lookahead of their next event, and the group stops short where an answer to
+// its exports could arrive.
+func (g *Group) Advance(end Time) Time {
+	for start := g.Next(); start < min(end, g.echo); {
+		start = g.window(start + min(g.lookahead, min(end, g.echo)-start))
 	}
+	end = min(end, g.echo)
 	for _, s := range g.shards {
 		s.now = max(s.now, end)
 	}
+	return end
 }
 
 // window runs the shards up to end, then returns the time of the next event.
 func (g *Group) window(end Time) Time {
-	earliest := Never
-	g.active = g.active[:0]
+	earliest, active := Never, g.active[:0]
 	for i, next := range g.next {
 		if next < end {
-			g.active = append(g.active, i)
+			active = append(active, i)
 		} else {
 			earliest = min(earliest, next)
 		}
 	}
-	for _, i := range g.active {
+	g.active, g.windowEnd = active, end
+	if g.crew != nil && len(active) > 1 {
+		g.crew(len(active), g.runActive)
+	} else {
+		for _, i := range active {
+			g.shards[i].run(end)
+		}
+	}
+	for _, i := range active {
 		s := g.shards[i]
-		s.run(end)
 		g.next[i] = s.next()
 		earliest = min(earliest, g.next[i])
-	}
-	for _, i := range g.active {
-		s := g.shards[i]
-		for _, parcel := range s.outbox {
-			if g.deliver(parcel) {
-				earliest = min(earliest, parcel.At)
-			} else {
-				g.exports = append(g.exports, parcel)
-			}
+		if len(s.outbox) > 0 {
+			earliest = min(earliest, g.dispatch(s))
 		}
-		clear(s.outbox)
-		s.outbox = s.outbox[:0]
 	}
+	return earliest
+}
+
+// dispatch empties a shard's outbox and returns the earliest arrival within the group.
+func (g *Group) dispatch(s *Shard) Time {
+	earliest := Never
+	for _, parcel := range s.outbox {
+		if g.deliver(parcel) {
+			earliest = min(earliest, parcel.At)
+		} else {
+			g.exports, g.echo = append(g.exports, parcel), min(g.echo, parcel.At+g.lookahead)
+		}
+	}
+	clear(s.outbox)
+	s.outbox = s.outbox[:0]
 	return earliest
 }
 
@@ -87,7 +118,7 @@ func (g *Group) deliver(p Parcel) bool {
 // Export takes the parcels posted to shards outside the group.
 func (g *Group) Export() []Parcel {
 	parcels := g.exports
-	g.exports = nil
+	g.exports, g.echo = nil, Never
 	return parcels
 }
 

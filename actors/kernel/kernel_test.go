@@ -198,7 +198,26 @@ func TestHowAnIslandIsCutUpChangesNothing(t *testing.T) {
 		b.Import(fromA)
 	}
 
+	// Each part runs as far as the other's next event and its own exports allow.
+	ahead := gossip(6)
+	a, b = NewGroup(gossipLookahead, ahead[:5]...), NewGroup(gossipLookahead, ahead[5])
+	a.Employ(func(n int, job func(int)) {
+		for i := range n {
+			job(n - 1 - i)
+		}
+	})
+	for min(a.Next(), b.Next()) < end {
+		nextA, nextB := min(a.Next(), end), min(b.Next(), end)
+		a.Advance(min(nextB+gossipLookahead, end))
+		b.Advance(min(nextA+gossipLookahead, end))
+		a.Import(b.Export())
+		b.Import(a.Export())
+	}
+
 	want := fingerprints(whole)
+	if !slices.Equal(fingerprints(ahead), want) {
+		t.Errorf("whole %x\nrunning ahead %x", want, fingerprints(ahead))
+	}
 	if !slices.Equal(fingerprints(stepped), want) || !slices.Equal(fingerprints(split), want) || want[0] == gossip(6)[0].Fingerprint() {
 		t.Errorf("whole %x\nstepped %x\nsplit %x", want, fingerprints(stepped), fingerprints(split))
 	}

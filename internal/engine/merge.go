@@ -35,6 +35,7 @@ func (l *Layout) Merge(reports []*Report) *result.Result {
 	m.mergeSegments()
 	m.mergeTimeline()
 	m.mergeFaults()
+	m.markShortfall()
 	expect.Judge(l.Plan, m.result)
 	return m.result
 }

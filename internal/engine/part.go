@@ -37,3 +37,11 @@ func (p *Part) Reports() []*Report {
 	}
 	return reports
 }
+
+func (p *Part) messages() uint64 {
+	var sum uint64
+	for _, shard := range p.Shards {
+		sum += shard.Messages()
+	}
+	return sum
+}

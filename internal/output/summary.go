@@ -67,7 +67,7 @@ func Verdict(r *result.Result) string {
 	word := "OK"
 	switch {
 	case r.Partial:
-		word = "PARTIAL, stopped after " + Seconds(r.SimulatedS)
+		word = "PARTIAL, stopped after " + Seconds(r.SimulatedS) + shortfall(r)
 	case !r.Passed():
 		word = "FAILED"
 	case held > 0:
@@ -76,6 +76,20 @@ func Verdict(r *result.Result) string {
 		word = "FINISHED with gaps"
 	}
 	return word + ": " + strings.Join(facts, ", ")
+}
+
+// shortfall counts the segments that did not get as far as the rest.
+func shortfall(r *result.Result) string {
+	short := 0
+	for _, s := range r.Segments {
+		if s.SimulatedS != nil {
+			short++
+		}
+	}
+	if short == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (%s of %s did not get that far)", Count(short), Plural(len(r.Segments), "segment"))
 }
 
 func (s *summary) line(format string, args ...any) { fmt.Fprintf(s, format+"\n", args...) }
@@ -214,7 +228,14 @@ func (s *summary) violations() {
 func (s *summary) placement() {
 	var lines []string
 	for _, p := range s.result.Engine.Placement {
-		lines = append(lines, fmt.Sprintf("%s: %s, %s", p.Worker, Plural(p.Islands, "island"), Plural(p.Shards, "shard")))
+		text := fmt.Sprintf("%s: %s, %s", p.Worker, Plural(p.Islands, "island"), Plural(p.Shards, "shard"))
+		if p.SplitShards > 0 {
+			text += fmt.Sprintf(" (%s of a split island)", Count(p.SplitShards))
+		}
+		if p.Lost {
+			text += "; lost during the run"
+		}
+		lines = append(lines, text)
 	}
 	s.list("Placement", lines, ResultFile)
 }

@@ -19,6 +19,7 @@ type Plan struct {
 	Name         string // of the topology file, without its folder
 	Duration     time.Duration
 	Seed         uint64
+	Split        *bool // whether a cluster splits the largest island; nil leaves it to the cluster
 	Supervision  supervision.Policy
 	Segments     []Segment
 	Devices      []Device // in file order

@@ -87,6 +87,8 @@ type Segment struct {
 	ManagementBPS  float64 `json:"management_bps"`
 	Frames         int64   `json:"frames"`
 	Utilisation    float64 `json:"utilisation"` // air time over simulated time
+	// SimulatedS is set if the segment did not get as far as the rest of a partial run.
+	SimulatedS *float64 `json:"simulated_s,omitempty"`
 	// UtilisationOverTime is the same for equal parts of the run.
 	UtilisationOverTime []float64 `json:"utilisation_over_time,omitempty"`
 	// Counters and Samples are the link layer's own.
@@ -149,6 +151,10 @@ type Engine struct {
 // Placement is one worker's share of a run.
 type Placement struct {
 	Worker  string `json:"worker"`
-	Islands int    `json:"islands"`
+	Islands int    `json:"islands"` // whole ones
 	Shards  int    `json:"shards"`
+	// SplitShards are those of Shards whose island it shared with other workers.
+	SplitShards int `json:"split_shards"`
+	// Lost is set if it failed during the run. What it had not finished is counted elsewhere.
+	Lost bool `json:"lost"`
 }
