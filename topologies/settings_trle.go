@@ -41,9 +41,11 @@ func decodeOrders(b *block, c *trle.Config) {
 	switch gap := c.BeaconOrder - c.SuperframeOrder; {
 	case gap < 0:
 		b.errorf("superframe_order", "superframe_order, which is %d, must not exceed beacon_order, which is %d.", c.SuperframeOrder, c.BeaconOrder)
+		*c = trle.DefaultConfig() // later checks need a schedule
 	case gap > trle.MaxOrderGap:
 		b.errorf("beacon_order", "beacon_order may be at most %d above superframe_order, which is %d: a beacon bitmap has room for %d superframes.",
 			trle.MaxOrderGap, c.SuperframeOrder, 1<<trle.MaxOrderGap)
+		*c = trle.DefaultConfig()
 	default:
 		b.integer("multisuperframe_order", &c.MultiSuperframeOrder, c.SuperframeOrder, c.BeaconOrder)
 	}

@@ -9,8 +9,6 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
-var chain = medium.Ring{Reach: 1, Open: true}
-
 func TestConformance(t *testing.T) {
 	relayed := linktest.Setup{Repeaters: 2, Slaves: 1, Model: chain}
 	for _, c := range []struct {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/trle/internal/cycle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
@@ -110,7 +111,8 @@ func (s *station) setOut(d *delivery) {
 	d.entry.rank = trafficRank + rank(d.send.Priority)
 	d.entry.done = func(ok bool) {
 		if ok && d.wantsAck {
-			s.cell.After(s.answerTime(d.peer.Hops), &ackOverdue{d})
+			queued := kernel.Time(len(d.peer.deliveries)) * s.schedule.Interval() // behind the acknowledgements of the others
+			s.cell.After(s.answerTime(d.peer.Hops)+queued, &ackOverdue{d})
 		} else {
 			s.conclude(d, ok)
 		}
@@ -138,11 +140,20 @@ func (s *station) conclude(d *delivery, ok bool) {
 	s.port.Update(d.peer.Peer)
 }
 
-// acknowledgeEndToEnd answers at the frame's own grade. A group acknowledgement
-// instead gathers frames while it waits for the primary slot.
+// ackGrade answers grade 0 in kind, but only once a cycle: nothing repeats an
+// acknowledgement, and in shared slots one would meet the relayed copy of the last.
+func (s *station) ackGrade(rx *radio.Reception) frame.Grade {
+	if s.gradeOf(rx) != frame.DelaySensitive || s.cell.Now() < s.nextUrgentAck {
+		return frame.Reliable
+	}
+	s.nextUrgentAck = s.cell.Now() + s.schedule.Interval()
+	return frame.DelaySensitive
+}
+
+// acknowledgeEndToEnd answers a frame. A group acknowledgement gathers frames while it waits for the primary slot.
 func (s *station) acknowledgeEndToEnd(p *peer, rx *radio.Reception) {
 	if s.config.Acknowledgement != GroupAcks {
-		e := s.entryFor(p, frame.Ack, s.gradeOf(rx), nil)
+		e := s.entryFor(p, frame.Ack, s.ackGrade(rx), nil)
 		e.frame.Sequence, e.frame.Ack = rx.Sequence, &frame.AckDescriptor{Type: frame.EndToEndAck}
 		s.count("end_to_end_acks")
 		s.post(e)

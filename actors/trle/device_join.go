@@ -97,6 +97,7 @@ func (d *device) refused(status frame.AssociationStatus) {
 	}
 	d.blame()
 	d.leave(reason)
+	d.wasRefused = true
 	d.rest(d.keepAlive())
 }
 
@@ -110,6 +111,7 @@ func (d *device) leave(reason string) {
 		d.relay.beaconTimer.Stop()
 	}
 	d.explain(reason)
+	d.wasRefused = false
 	d.beaconLoss.Stop()
 	d.pib, d.powerDBm, d.outbox = pib{}, 0, nil
 	d.coordinator, d.relay, d.unanswered, d.broadcasts = nil, nil, 0, recent{}

@@ -11,10 +11,11 @@ import (
 
 // search is what a device keeps from one attempt to join to the next.
 type search struct {
-	heard     []candidate    // in the latest scan; at most one in each superframe
-	failures  map[uint16]int // by the address of the coordinator tried
-	fruitless int            // scans in a row
-	sequence  uint8          // of association requests
+	heard      []candidate    // in the latest scan; at most one in each superframe
+	failures   map[uint16]int // by the address of the coordinator tried
+	wasRefused bool
+	fruitless  int   // scans in a row
+	sequence   uint8 // of association requests
 }
 
 // candidate is a coordinator, as its beacon shows it.
@@ -141,15 +142,19 @@ func (d *device) choose() {
 	d.clock.Forget()
 	d.follow(*best)
 	d.listenIn(d.wakings())
-	d.explain("it hears beacons, and has not finished associating")
+	if !d.wasRefused {
+		d.explain("it hears beacons, and has not finished associating")
+	}
 }
 
-// cost weighs a tier as much as losing one frame in eight, and a failed attempt
-// as two tiers. Its last bits share equal coordinators out among devices.
+// cost weighs a tier as much as losing one frame in eight. One failed attempt may
+// be mere contention, so it takes two to outweigh a tier. The last bits share
+// equal coordinators out among devices.
 func (d *device) cost(c *candidate) int {
 	const tier = 32
 	tieBreak := int(kernel.Mix(uint64(d.socket.Serial), uint64(c.address)) & 0xff)
-	return (tier*int(c.tier)+int(255-c.lqi)+2*tier*d.failures[c.address])<<8 | tieBreak
+	failures := d.failures[c.address]
+	return (tier*int(c.tier)+int(255-c.lqi)+failures*failures*tier/2)<<8 | tieBreak
 }
 
 // blame makes the next scan prefer another coordinator. A beacon says nothing of the way back.

@@ -42,9 +42,11 @@ type station struct {
 	powerDBm       int8
 	clock          clock.Clock
 
-	outbox   []*entry
-	alarm    kernel.Timer
-	requests []*request
+	outbox        []*entry
+	setbacks      map[lane]cycle.Turn // lanes whose last frame failed, and the last turn that each leaves unused
+	alarm         kernel.Timer
+	requests      []*request
+	nextUrgentAck kernel.Time
 
 	listening float64 // the share of idle time for which the receiver is on
 	meteredAt kernel.Time

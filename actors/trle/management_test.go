@@ -1,0 +1,95 @@
+package trle_test
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/trle"
+	"github.com/remplictl/rempli/internal/linktest"
+	"github.com/remplictl/rempli/medium"
+)
+
+func (p *pan) confirms() (details []string) {
+	for _, e := range p.Observer.Events {
+		if e.Kind == "management_confirm" {
+			details = append(details, e.Detail)
+		}
+	}
+	return details
+}
+
+// Clauses 5.1.13.6 and 6.2.23, on a chain of two repeaters and a sensor.
+func TestManagementIsConfirmed(t *testing.T) {
+	const slot = `primary slot \d+ of superframe \d+`
+	for i, c := range []struct {
+		trle.Operation
+		want string
+	}{
+		{trle.Operation{Type: trle.Hello, Devices: []int{2}}, `successful; repeater in tier 2 at superframe 2, ` + slot +
+			`, behind 0x0001 with LQI 255; endpoint in tier 3, ` + slot + `, behind 0x0002 with LQI 255`},
+		{trle.Operation{Type: trle.Device, Devices: []int{1}}, `successful; repeater in tier 1 at superframe 1, ` + slot + `, behind 0x0000 with LQI 255`},
+		{trle.Operation{Type: trle.Path, Devices: []int{3}},
+			`successful; repeaters on the path: 2; 0x0002 in tier 2 at superframe 2; 0x0001 in tier 1 at superframe 1`},
+		{trle.Operation{Type: trle.Time, Devices: []int{3}, Inward: true}, `successful; slot began at 3[67]\d\d\.\d+ s`},
+		{trle.Operation{Type: trle.PowerConfiguration, Devices: []int{1}}, `successful; sends at 0 dBm; hears 0x0000 with LQI 255; hears 0x0002 with LQI 255`},
+		{trle.Operation{Type: trle.PowerControl, Devices: []int{3}, PowerDBm: -2}, `successful; sends at -2 dBm; hears 0x0002 with LQI 255`},
+		{trle.Operation{Type: trle.PowerControl, Devices: []int{3}, PowerDBm: 30}, `denied; sends at 0 dBm; .*`},
+		{trle.Operation{Type: trle.PowerControl, Devices: []int{3}, PowerDBm: -20}, `not_reached`}, // too faint to answer
+	} {
+		c.Name, c.At = "op", time.Hour
+		for c.Grade = range 3 {
+			p := formChain(t, 2, func(config *trle.Config) { config.Management = []trle.Operation{c.Operation} })
+			p.Advance(2*time.Hour - p.Now())
+			got, counts := strings.Join(p.confirms(), "\n"), p.Observer.Counts
+			if !regexp.MustCompile(fmt.Sprintf(`^op \(%s\): %s$`, c.Type, c.want)).MatchString(got) {
+				t.Errorf("case %d, grade %d: %s", i, c.Grade, got)
+			}
+			if counts["management_requests"] != 1 || counts["management_indications"] != 1 || counts["management_responses"] != 1 || !p.Formed() {
+				t.Errorf("case %d, grade %d: %v; formed: %v", i, c.Grade, counts, p.Formed())
+			}
+		}
+	}
+}
+
+func TestALongHelloComesInParts(t *testing.T) {
+	const endpoints = 40
+	pairs := [][2]int{{0, 1}}
+	for i := range endpoints {
+		pairs = append(pairs, [2]int{1, 2 + i})
+	}
+	p := start(t, linktest.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...)}, func(c *trle.Config) {
+		c.Management = []trle.Operation{{Name: "op", Type: trle.Hello, Devices: []int{1}, Grade: 1, At: 0, Every: time.Hour, Count: 2}}
+	})
+	p.Advance(3 * time.Hour)
+	if got := p.confirms(); len(got) != 2 || !strings.HasSuffix(got[0], "not_reached") || strings.Count(got[1], "endpoint in tier 2") != endpoints {
+		t.Errorf("confirms: %q", got)
+	}
+}
+
+func TestPowerControlChangesTheErrorRate(t *testing.T) {
+	const marginDB, frames = 2, 1500
+	for _, dBm := range []int{-1, 0, 2} {
+		model := medium.Matrix{{0, 0}, {medium.ErrorRate(marginDB), 0}}
+		p := start(t, linktest.Setup{Slaves: 1, Model: model}, func(c *trle.Config) {
+			c.KeepAlive = 1000 * time.Hour
+			c.Management = []trle.Operation{{Name: "op", Type: trle.PowerControl, Devices: []int{1}, At: time.Hour, PowerDBm: dBm}}
+		})
+		p.Advance(2 * time.Hour)
+		lost := 0
+		for range frames {
+			f := p.sensor.Send(p.coordinator.Serial, link.Background, 8)
+			if p.Advance(interval + superframe); !f.Arrived() {
+				lost++
+			}
+		}
+		want := frames * medium.ErrorRate(float64(marginDB+dBm))
+		if math.Abs(float64(lost)-want) > 3*math.Sqrt(want) || p.gauge(1, "tx_power_dbm") != float64(dBm) {
+			t.Errorf("at %d dBm, %d frames were lost, want about %.0f", dBm, lost, want)
+		}
+	}
+}
