@@ -143,6 +143,6 @@ func (c *course) announce(kind noteKind, length time.Duration, event string) {
 	c.shard.record(Event{Kind: event, Device: c.target.Device, Peer: plan.None, Detail: c.fault.Name})
 	c.shard.note(&faultNote{Kind: kind, Subject: c.subject(), Strike: &strikeNote{
 		Fault: c.fault.Name, Kind: c.fault.Kind, Site: c.number, Timed: length > 0, A: c.a, B: c.b,
-		Repeats: c.fault.Repeats(), Alone: c.fault.MTBF > 0 && c.stream != "",
+		Missed: kind == noteStrike && c.misses(length), Repeats: c.fault.Repeats(), Alone: c.fault.MTBF > 0 && c.stream != "",
 	}})
 }

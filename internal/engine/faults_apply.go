@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"time"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -32,9 +33,8 @@ func (c *course) apply(length time.Duration) (undo func()) {
 		return tree.PowerOn
 	}
 	var undos []func()
-	for _, cell := range tree.Cells() {
+	for _, cell := range c.cells() {
 		switch {
-		case c.target.Component != "" && cell.Name() != c.target.Component:
 		case c.fault.Kind == plan.Hang:
 			undos = append(undos, s.hang(tree, cell))
 		case length > 0:
@@ -49,6 +49,22 @@ func (c *course) apply(length time.Duration) (undo func()) {
 		}
 		s.checkHealth(subject)
 	}
+}
+
+func (c *course) cells() []*kernel.Cell {
+	return slices.DeleteFunc(c.shard.tree(c.subject()).Cells(), func(cell *kernel.Cell) bool {
+		return c.target.Component != "" && cell.Name() != c.target.Component
+	})
+}
+
+// misses reports whether a strike will change nothing, because its actors are down or hung already.
+func (c *course) misses(length time.Duration) bool {
+	if kind := c.fault.Kind; !kind.EndsByItself() || kind == plan.Crash && length > 0 {
+		return false
+	}
+	return !slices.ContainsFunc(c.cells(), func(cell *kernel.Cell) bool {
+		return !cell.Down() && (!cell.Hung() || c.fault.Kind == plan.Crash || length > 0)
+	})
 }
 
 func (s *Shard) tree(subject int) *supervision.Tree {

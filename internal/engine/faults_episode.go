@@ -57,22 +57,26 @@ type wait struct {
 
 func (a *assessor) strike(d *standing, n *strikeNote) {
 	e := a.episode(d, n)
+	e.strikes++
+	e.forGood = !n.Timed && !n.Kind.EndsByItself()
+	if n.Timed || e.forGood {
+		e.lasting++
+	}
+	if n.Missed {
+		return
+	}
 	if len(e.waiting) == 0 {
 		e.recovery, e.failover = e.times()
 		e.beganAt, e.wholeAt, e.servedAt, e.harmed = a.now, a.now, a.now, false
 	}
-	if len(e.waiting) == 0 || e.detected {
+	if len(e.waiting) == 0 || e.detected || n.Kind == plan.Hang {
 		e.struckAt, e.detected = a.now, false
 	}
-	e.strikes, e.lastStruckAt = e.strikes+1, a.now
-	e.endedAt, e.forGood = a.now, !n.Timed && !n.Kind.EndsByItself()
-	if n.Timed || e.forGood {
-		e.lasting++
-	}
+	e.lastStruckAt, e.endedAt = a.now, a.now
 	if !n.Kind.StopsActors() {
 		return
 	}
-	if e.strikes == 1 {
+	if !slices.Contains(d.aimed, e) {
 		d.aimed = append(d.aimed, e)
 	}
 	d.broken, e.holdsDown = true, true

@@ -47,6 +47,7 @@ type strikeNote struct {
 	Kind    plan.FaultKind
 	Site    int
 	Timed   bool // its end is planned
+	Missed  bool // it found nothing left to break
 	Repeats bool
 	Alone   bool // the site has a schedule of its own
 	A, B    []int

@@ -191,6 +191,13 @@ func TestOverlappingStrikesEndWithTheLast(t *testing.T) {
 	}
 }
 
+func TestStrikeOnADeadDeviceAnswersForNothing(t *testing.T) {
+	r := runFaulty(t, twoStreets+faultBlock("power_off", "off", "target", "works", "at", "90s", "duration", "200s")+
+		faultBlock("hang", "f", "target", "works/qm", "at", "101s", "every", "300s"))
+	wantSeconds(t, "detection", r.Faults["f"].DetectionS, 9)
+	wantSeconds(t, "recovery", r.Faults["f"].RecoveryS, 9.1)
+}
+
 func TestRepeatsKeepToCountAndStop(t *testing.T) {
 	r := runFaulty(t, twoStreets+faultBlock("crash", "count", "target", "flat-*/qm", "at", "100s", "every", "100s", "count", "3")+
 		faultBlock("power_off", "stop", "target", "works", "at", "100s", "every", "200s", "duration", "30s", "stop", "500s")+
