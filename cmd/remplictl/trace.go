@@ -75,7 +75,7 @@ func printTrace(c *cli.Context) error {
 			err = flushErr
 		}
 		switch {
-		case c.Context.Err() != nil:
+		case c.Err() != nil:
 			return exitWith(statusUnfinished)
 		case reader.Err() != nil:
 			return badInput(fmt.Errorf("%s: %w", path, reader.Err()))
@@ -193,7 +193,7 @@ func (q *traceQuery) write(w io.Writer, reader *trace.Reader, records iter.Seq[*
 func (q *traceQuery) read(reader *trace.Reader, from, to time.Duration) iter.Seq[*trace.Record] {
 	return func(yield func(*trace.Record) bool) {
 		for record := range reader.Records(from, to) {
-			if q.cli.Context.Err() != nil || !yield(record) {
+			if q.cli.Err() != nil || !yield(record) {
 				return
 			}
 		}

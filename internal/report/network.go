@@ -153,9 +153,9 @@ func leadFromAccessPoints(p *plan.Plan, leaders []int) {
 			reach(p.Devices[i].Downstream, i)
 		}
 	}
-	for next := 0; next < len(queue); next++ {
-		for _, device := range p.Segments[queue[next]].Stations {
-			reach(p.Devices[device].Downstream, leaders[queue[next]])
+	for ; len(queue) > 0; queue = queue[1:] {
+		for _, device := range p.Segments[queue[0]].Stations {
+			reach(p.Devices[device].Downstream, leaders[queue[0]])
 		}
 	}
 }

@@ -106,7 +106,7 @@ func TestEveryCutLeavesTheRecordsBeforeIt(t *testing.T) {
 	header := newEncoder()
 	header.header(sampleHeader)
 	most := 0
-	for size := range len(file) {
+	for size := range file {
 		if size < header.Len() {
 			if _, err := NewReader(bytes.NewReader(file), int64(size)); err == nil {
 				t.Fatalf("%d bytes of a header were accepted", size)

@@ -81,7 +81,7 @@ func TestARequestIsFollowedThroughEveryActorAndBack(t *testing.T) {
 				}
 				records := reader.Follow(reader.Records(0, math.MaxInt64), label)
 				for r := range records {
-					key := fmt.Sprint(r.At, r.Shard, r.From, r.Data)
+					key := fmt.Sprintf("%d %d %d %x", r.At, r.Shard, r.From, r.Data)
 					if other, taken := owners[key]; r.Frame && taken && other != n {
 						t.Errorf("the frame %x at %v belongs to requests %d and %d", r.Data, r.At, other, n)
 					}

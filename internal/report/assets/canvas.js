@@ -170,6 +170,12 @@ class MapCanvas {
   #drawSite(index) {
     const [pen, site, mark] = [this.#pen, this.#network.sites[index], this.marks[index]];
     const [[x, y], r] = [this.pixelOf(index), this.#radiusOf(site)];
+    // Thousands of specks are much quicker as squares.
+    if (r < 1.8) {
+      pen.fillStyle = mark.status === "up" && mark.share >= 0.5 ? mark.colour : STATUSES[mark.status === "up" ? "waiting" : mark.status].colour;
+      pen.fillRect(x - r, y - r, 2 * r, 2 * r);
+      return;
+    }
     pen.beginPath();
     if (site.kind === "access_point") {
       pen.roundRect(x - r, y - r, 2 * r, 2 * r, r / 4);
