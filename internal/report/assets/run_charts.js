@@ -28,7 +28,7 @@ function latencyChart(container, curves) {
  * @param {uPlot.Axis} yAxis
  */
 function timeChart(container, player, stepS, curves, text, top, yAxis = {}) {
-  if (curves.length === 0) return container.append(element("p", "muted", "The run was too short."));
+  if (curves.length === 0) return container.append(element("p", "muted", "Not measured in this run."));
   const times = Array.from({ length: Math.max(...curves.map(({ values }) => values.length)) }, (_, i) => i * stepS);
   const paths = uPlot.paths.stepped?.({ align: -1 });
   /** @param {uPlot} plot */
