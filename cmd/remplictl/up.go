@@ -65,12 +65,16 @@ type upRun struct {
 	execute  func(context.Context, *plan.Plan, engine.Options) (*result.Result, error)
 	// stoppable is set by a check whose feature can end a run of duration 0.
 	stoppable bool
+	// endedAsMeant keeps a partial run from counting as unfinished.
+	endedAsMeant bool
 	// cleanups run in reverse when up ends, however it does.
 	cleanups []func()
 }
 
-func up(c *cli.Context) error {
-	r := &upRun{cli: c, execute: engine.Run}
+func up(c *cli.Context) error { return (&upRun{cli: c, execute: engine.Run}).run() }
+
+func (r *upRun) run() error {
+	c := r.cli
 	defer func() {
 		for _, cleanup := range slices.Backward(r.cleanups) {
 			cleanup()
@@ -100,8 +104,10 @@ func (r *upRun) check() (err error) {
 	if r.options.Log, err = newLogger(r.cli); err != nil {
 		return err
 	}
-	if r.topology, err = loadTopology(r.cli); err != nil {
-		return err
+	if r.topology == nil {
+		if r.topology, err = loadTopology(r.cli); err != nil {
+			return err
+		}
 	}
 	for _, extension := range upExtensions {
 		if extension.check != nil {
@@ -163,7 +169,7 @@ func (r *upRun) report(outcome *result.Result) error {
 	switch err := errors.Join(problems...); {
 	case err != nil:
 		return err
-	case outcome.Partial:
+	case outcome.Partial && !r.endedAsMeant:
 		return exitWith(statusUnfinished)
 	case !outcome.Passed():
 		return exitWith(statusFailed)
