@@ -64,6 +64,7 @@ func TestChaosFindsNothing(t *testing.T) {
 		{"compare.hcl", "--runs", "20", "--var", "protocol=basic"},
 		{"compare.hcl", "--runs", "10", "--var", "protocol=plcnb-contention"},
 		{"compare.hcl", "--runs", "10", "--var", "protocol=plcnb-interrogation"},
+		{"compare.hcl", "--runs", "10", "--var", "protocol=trle"},
 	} {
 		t.Run(strings.Join(args, " "), func(t *testing.T) {
 			t.Parallel()

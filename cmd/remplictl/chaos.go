@@ -87,9 +87,6 @@ func runChaos(c *cli.Context) error {
 	if r.topology, err = loadTopology(c); err != nil {
 		return err
 	}
-	if len(r.topology.Plan.Devices) == 0 {
-		return badInput(errors.New("the topology has no devices to break"))
-	}
 	if c.Bool("json") {
 		r.notes = c.App.ErrWriter
 	}

@@ -60,9 +60,6 @@ type Example struct {
 // Search surveys the network and runs the trials. If ctx ends after the survey,
 // the outcome so far comes back with the error.
 func Search(ctx context.Context, p *plan.Plan, options Options) (*Outcome, error) {
-	if len(p.Devices) == 0 {
-		return nil, errors.New("the topology has no devices to break")
-	}
 	s, err := survey(ctx, options.Run, p)
 	if err != nil {
 		return nil, err
