@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -100,13 +101,19 @@ func loadTopology(c *cli.Context) (*topologies.Topology, error) {
 }
 
 func threadsFlag() cli.Flag {
-	return &cli.StringFlag{Name: "threads", Usage: "compute on `N` threads; the result is the same for any number", DefaultText: "all cores"}
+	return &cli.StringFlag{Name: "threads", Usage: "compute on up to `N` threads; the result is the same for any number", DefaultText: "as many cores as help"}
 }
 
 func threadCount(c *cli.Context) (int, error) {
+	threads, err := askedThreads(c)
+	return cmp.Or(threads, runtime.GOMAXPROCS(0)), err
+}
+
+// askedThreads is 0 if the choice is left open.
+func askedThreads(c *cli.Context) (int, error) {
 	const maxThreads = 4096
 	if !c.IsSet("threads") || c.String("threads") == "0" {
-		return runtime.GOMAXPROCS(0), nil
+		return 0, nil
 	}
 	threads, err := strconv.Atoi(c.String("threads"))
 	if err != nil || threads < 1 || threads > maxThreads {

@@ -98,7 +98,7 @@ func (r *upRun) run() error {
 }
 
 func (r *upRun) check() (err error) {
-	if r.options.Threads, err = threadCount(r.cli); err != nil {
+	if r.options.Threads, err = askedThreads(r.cli); err != nil {
 		return err
 	}
 	if r.options.Log, err = newLogger(r.cli); err != nil {

@@ -23,6 +23,9 @@ func NewCores(threads int) *Cores {
 	return &Cores{taken: make(chan struct{}, threads), peak: 1}
 }
 
+// Account shares the budget, and has a Peak of its own.
+func (c *Cores) Account() *Cores { return &Cores{taken: c.taken, peak: 1} }
+
 // Count is the size of the budget.
 func (c *Cores) Count() int { return cap(c.taken) }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/remplictl/rempli/devices"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 )
@@ -29,8 +28,6 @@ type Options struct {
 	// OnShard is shown each shard before it runs, to attach tracers and captures.
 	// It, and what it attaches, may be called for different shards at once.
 	OnShard func(*Shard)
-	// Drivers gives a device further drivers, which come before its own.
-	Drivers func(device int) []devices.Driver
 }
 
 // Islands with up to inStepDevices in all stay in memory and run in step, so that

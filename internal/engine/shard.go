@@ -112,9 +112,6 @@ func (b shardBuilder) startDevice(index int, home *devices.Attachment) {
 		device.Device = devices.Start(b.Shard.Shard, spec)
 		return
 	}
-	if b.options.Drivers != nil {
-		spec.Drivers = b.options.Drivers(index)
-	}
 	witness, firmware := b.office.Witness(index)
 	spec.Drivers = append(spec.Drivers, devices.Driver{Name: "driver", New: firmware.New})
 	device.Device, device.witness = devices.Start(b.Shard.Shard, spec), witness

@@ -106,8 +106,10 @@ func (w *World) Advance(end kernel.Time, threads int) {
 	w.expireCommands()
 }
 
-// Threads is how many of those on offer an advance can use.
-func (w *World) Threads(offered int) int { return max(min(offered, len(w.parts)), 1) }
+// Threads is how many of those on offer an advance can use. 0 offers all cores.
+func (w *World) Threads(offered int) int {
+	return max(min(engine.NewCores(offered).Count(), len(w.parts)), 1)
+}
 
 // Fingerprint is that of the result, if the run ended now.
 func (w *World) Fingerprint() string {
