@@ -228,14 +228,17 @@ func (s *summary) violations() {
 func (s *summary) placement() {
 	var lines []string
 	for _, p := range s.result.Engine.Placement {
-		text := fmt.Sprintf("%s: %s, %s", p.Worker, Plural(p.Islands, "island"), Plural(p.Shards, "shard"))
+		var facts []string
+		if p.Islands > 0 {
+			facts = append(facts, Plural(p.Islands, "island")+", "+Plural(p.Shards-p.SplitShards, "shard"))
+		}
 		if p.SplitShards > 0 {
-			text += fmt.Sprintf(" (%s of a split island)", Count(p.SplitShards))
+			facts = append(facts, Plural(p.SplitShards, "shard")+" of a split island")
 		}
 		if p.Lost {
-			text += "; lost during the run"
+			facts = append(facts, "lost during the run")
 		}
-		lines = append(lines, text)
+		lines = append(lines, p.Worker+": "+strings.Join(facts, "; "))
 	}
 	s.list("Placement", lines, ResultFile)
 }
