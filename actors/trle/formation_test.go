@@ -1,6 +1,7 @@
 package trle_test
 
 import (
+	"math/bits"
 	"testing"
 	"time"
 
@@ -9,9 +10,10 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
-func orders(beacon, superframe int) func(*trle.Config) {
+// superframes cuts a cycle of about a second into that many.
+func superframes(count uint) func(*trle.Config) {
 	return func(c *trle.Config) {
-		c.BeaconOrder, c.SuperframeOrder, c.MultiSuperframeOrder = beacon, superframe, beacon
+		c.BeaconOrder, c.SuperframeOrder, c.MultiSuperframeOrder = 6, 7-bits.Len(count), 6
 	}
 }
 
@@ -27,7 +29,7 @@ func TestSevenTiersAndNoMore(t *testing.T) {
 
 // One superframe has 13 bidirectional slots, and so two each for six devices.
 func TestAFullPANRefusesUntilADeviceHasGone(t *testing.T) {
-	p := start(t, linktest.Setup{Slaves: 7}, orders(6, 6))
+	p := start(t, linktest.Setup{Slaves: 7}, superframes(1))
 	p.Advance(20 * time.Minute)
 	for range 100 { // the reason must stand while the device tries again
 		if p.Advance(time.Second); len(p.coordinator.Peers) != 6 || p.explained("the PAN is full, with bidirectional slots for 6") != 1 {
@@ -47,7 +49,7 @@ func TestAFullPANRefusesUntilADeviceHasGone(t *testing.T) {
 }
 
 func TestNeighboursGetDifferentSuperframes(t *testing.T) {
-	p := start(t, linktest.Setup{Repeaters: 5}, orders(6, 4))
+	p := start(t, linktest.Setup{Repeaters: 5}, superframes(4))
 	p.Advance(20 * time.Minute)
 	used := map[float64]bool{0: true}
 	for _, s := range p.Stations[1:] {
@@ -61,7 +63,7 @@ func TestNeighboursGetDifferentSuperframes(t *testing.T) {
 }
 
 func TestDistantRepeatersShareASuperframe(t *testing.T) {
-	p := formChain(t, 6, orders(6, 4))
+	p := formChain(t, 6, superframes(4))
 	for station := 1; station <= 6; station++ {
 		if got := p.gauge(station, "sync_reference"); got != float64(station%4) {
 			t.Errorf("the repeater of tier %d has superframe %v of 4", station, got)

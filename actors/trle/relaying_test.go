@@ -1,6 +1,7 @@
 package trle_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -156,16 +157,19 @@ func TestInterferenceFollowsTheDraftsFormula(t *testing.T) {
 	}
 }
 
-// The draft's two cases, at its one frame an hour.
+// The draft's two cases at its one frame an hour, and at a rate that gives more overlaps to count.
 func BenchmarkInterference(b *testing.B) {
-	for name, endpoints := range map[string]int{"20_percent": 128, "70_percent": 448} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				interfered, relayed := interfere(b, endpoints, time.Hour, 6400*time.Hour/time.Duration(endpoints), 40)
-				b.ReportMetric(float64(interfered), "interfered")
-				b.ReportMetric(float64(relayed), "relayed")
-			}
-		})
+	const seeds, framesEach = 40, 6400
+	for _, period := range []time.Duration{time.Hour, 3 * time.Minute} {
+		for _, endpoints := range []int{128, 448} {
+			b.Run(fmt.Sprintf("%d_slots_every_%v", endpoints, period), func(b *testing.B) {
+				for b.Loop() {
+					interfered, relayed := interfere(b, endpoints, period, framesEach*period/time.Duration(endpoints), seeds)
+					b.ReportMetric(float64(interfered), "interfered")
+					b.ReportMetric(float64(relayed), "relayed")
+				}
+			})
+		}
 	}
 }
 
@@ -173,7 +177,7 @@ func BenchmarkInterference(b *testing.B) {
 // so each slot behind the repeater overlaps one before it in every cycle.
 func TestBusySlotsThatOverlapDoNotJamEachOther(t *testing.T) {
 	const endpoints = 25
-	p := start(t, linktest.Setup{Repeaters: 1, Slaves: endpoints}, func(c *trle.Config) { orders(6, 4)(c); noKeepAlives(c) })
+	p := start(t, linktest.Setup{Repeaters: 1, Slaves: endpoints}, func(c *trle.Config) { superframes(4)(c); noKeepAlives(c) })
 	var far []int
 	for i := range endpoints / 2 {
 		far = append(far, 2+i)

@@ -148,7 +148,7 @@ type AckDescriptor struct {
 	Group []uint8 // sequence numbers
 }
 
-func (e *Elements) append(b []byte, payloadFollows bool) []byte {
+func (e *Elements) appendElements(b []byte, payloadFollows bool) []byte {
 	if d := e.Descriptor; d != nil {
 		b = appendHeader(b, panDescriptorID, 10+len(d.Beacons))
 		b = append(d.Relaying.append(d.Time.append(d.Cyclic.append(b))), d.Beacons...)
@@ -173,8 +173,8 @@ func appendHeader(b []byte, id uint16, length int) []byte {
 	return binary.LittleEndian.AppendUint16(b, uint16(length)|id<<7)
 }
 
-// read skips elements that it does not know, as the standard asks.
-func (e *Elements) read(r *reader) {
+// readElements skips elements that it does not know, as the standard asks.
+func (e *Elements) readElements(r *reader) {
 	for len(r.rest) > 0 {
 		header := r.uint16()
 		content := reader{rest: r.take(int(header & 0x7f))}

@@ -116,7 +116,7 @@ func (f *Frame) Encode() []byte {
 	}
 	b = f.Source.append(b)
 	if version == version2015 {
-		b = f.Elements.append(b, len(f.Payload) > 0)
+		b = f.appendElements(b, len(f.Payload) > 0)
 	}
 	b = append(b, f.Payload...)
 	return binary.LittleEndian.AppendUint16(b, checksum(b))
@@ -156,7 +156,7 @@ func Decode(psdu []byte) (*Frame, error) {
 	}
 	f.Source = r.address(source)
 	if version == version2015 && control&elementsBit != 0 {
-		f.read(&r)
+		f.readElements(&r)
 	}
 	if r.short || f.Type == Command && len(r.rest) == 0 {
 		return nil, ErrMalformed
