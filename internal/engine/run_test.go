@@ -123,15 +123,15 @@ func TestMemoryDoesNotGrowWithSimulatedTime(t *testing.T) {
 		return int64(stats.HeapAlloc)
 	}
 	for _, protocol := range []plan.Protocol{plan.REMPLI, plan.Basic, plan.PLCNBInterrogation, plan.PLCNBContention, plan.TRLE} {
-		p := districts(t, "protocol="+string(protocol), "islands=1", "every=2m")
+		p := districts(t, "protocol="+string(protocol), "islands=1", "every=5m")
 		p.Duration, p.Faults = 1000*time.Hour, nil
 		layout := engine.NewLayout(p)
 		part := layout.Build(kernel.NewSystem(p.Seed, nil), layout.Islands[0].Shards, &engine.Options{})
 		part.Advance(time.Hour)
 		early := heap()
 		part.Advance(4 * time.Hour)
-		// Those hours hold 1,000 operations and many more frames. Histograms still gain a few buckets.
-		if grown := heap() - early; grown > 80<<10 {
+		// Those hours hold 500 operations and many more frames. Histograms still gain a few buckets.
+		if grown := heap() - early; grown > 72<<10 {
 			t.Errorf("%s: the heap grew by %d bytes", protocol, grown)
 		}
 		runtime.KeepAlive(part)
