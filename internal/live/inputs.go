@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/remplictl/rempli/actors/transport"
 	"github.com/remplictl/rempli/internal/live/world"
@@ -21,7 +22,26 @@ type Outcome struct {
 }
 
 // Apply gives the world an input other than a command, and records it.
-func (n *Network) Apply(in *world.Input) error { return n.do(func() error { return n.apply(in) }) }
+func (n *Network) Apply(in *world.Input) error {
+	return n.do(func() error {
+		err := n.apply(in)
+		if err == nil && (in.Inject != nil || in.Clear != "") {
+			n.letFaultAct()
+		}
+		return err
+	})
+}
+
+// letFaultAct moves time on by the instant that a strike takes, so that whoever
+// looks next sees what it has done, even while the network is paused.
+func (n *Network) letFaultAct() {
+	const instant = 2 * time.Nanosecond
+	n.world.Advance(min(n.world.Now()+instant, n.world.End()), 1)
+	n.world.FailOrphans()
+	if n.pace.paused {
+		n.pace.anchor.simulated = max(n.pace.anchor.simulated, n.world.Now())
+	}
+}
 
 func (n *Network) apply(in *world.Input) error {
 	err := n.world.Admit(in)

@@ -17,7 +17,8 @@ class DeviceActions {
    * @param {(call: string, body: object) => Promise<any>} act
    */
   constructor(container, site, actors, act) {
-    [this.#site, this.#act] = [site, act];
+    this.#site = site;
+    this.#act = act;
     this.#actor.ariaLabel = "Actor";
     this.#actor.append(...actors.map((name) => new Option(name)));
     /** @param {string} kind */

@@ -108,7 +108,7 @@ class LivePage {
 
   /** @param {LiveStatus} status */
   #showLists({ faults, events, rci, tunnels }) {
-    const ordered = Object.values(faults).sort((a, b) => Number(b.active) - Number(a.active) || b.name.localeCompare(a.name, "en", { numeric: true }));
+    const ordered = Object.values(faults).sort((a, b) => Number(b.active) - Number(a.active) || Number(b.injected) - Number(a.injected) || b.name.localeCompare(a.name, "en", { numeric: true }));
     this.#list("faults", ordered.slice(0, 100), (fault) => this.#faultRow(fault), "None yet. Select a device on the map and cut its power.");
     this.#list("events", [...events].reverse(), (event) => this.#eventRow(event), "Nothing has changed since the network formed.");
     const ports = [
@@ -130,7 +130,7 @@ class LivePage {
   /** @param {LiveFault} fault */
   #faultRow(fault) {
     const figures = [
-      fault.strikes === 0 ? "has not struck yet" : `${pluralText(fault.affected.length, "device")} affected`,
+      fault.strikes === 0 ? "no figures yet" : `${pluralText(fault.affected.length, "device")} affected`,
       fault.noticed && fault.detection_s !== null && `detected after ${secondsText(fault.detection_s)}`,
       fault.unrecovered.length > 0 && `${countText(fault.unrecovered.length)} not back yet`,
       fault.recovery_s ? `recovered after ${secondsText(fault.recovery_s)}` : "",
