@@ -243,6 +243,14 @@ func TestARunThatNeverBeganHasAReport(t *testing.T) {
 	}
 }
 
+func TestInjectedFaultsAreListed(t *testing.T) {
+	var page bytes.Buffer
+	r := &result.Result{Faults: map[string]*result.Fault{"by-hand": {Kind: "crash", Strikes: 1}}}
+	if err := WriteRun(&page, &plan.Plan{}, r); err != nil || !strings.Contains(page.String(), ">by-hand</td>") {
+		t.Errorf("it is not in the page (%v)", err)
+	}
+}
+
 func BenchmarkWriteRun(b *testing.B) {
 	for _, districts := range []int{20, 200} {
 		b.Run(fmt.Sprint(districts*5000, "-meters"), func(b *testing.B) {

@@ -108,10 +108,20 @@ func (r *run) trafficTable() table {
 
 func (r *run) faultTable() table {
 	t := table{Title: "Faults", TextColumns: 2, Header: header("Name|Kind|First at|Strikes|Devices affected|Detected after|Failed over after|Recovered after")}
-	return fill(t, "faults.csv", r.plan.Faults, func(p *plan.Fault) string { return p.Name }, r.result.Faults,
+	// Those injected into a live network are not in the plan.
+	faults, planned := slices.Clone(r.plan.Faults), map[string]bool{}
+	for i := range faults {
+		planned[faults[i].Name] = true
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.result.Faults)) {
+		if !planned[name] {
+			faults = append(faults, plan.Fault{Name: name})
+		}
+	}
+	return fill(t, "faults.csv", faults, func(p *plan.Fault) string { return p.Name }, r.result.Faults,
 		func(f *result.Fault) float64 { return float64(len(f.Affected)) },
 		func(p *plan.Fault, f *result.Fault) []cell {
-			row := cells(p.Name, f.Kind, secondsIf(p.MTBF == 0, p.At.Seconds()), output.Count(f.Strikes), output.Count(len(f.Affected)))
+			row := cells(p.Name, f.Kind, secondsIf(planned[p.Name] && p.MTBF == 0, p.At.Seconds()), output.Count(f.Strikes), output.Count(len(f.Affected)))
 			for _, s := range []*float64{f.DetectionS, f.FailoverS, f.RecoveryS} {
 				switch {
 				case s != nil:
