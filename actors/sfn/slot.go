@@ -1,6 +1,7 @@
 package sfn
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -180,6 +181,10 @@ func (a *slotActor) spoil(s slot, signal *signal) {
 		if frame != nil {
 			var h header
 			if _, sound := h.decode(frame); sound {
+				if !bytes.Equal(frame, signal.frame) {
+					// Hearers share the intact frame, which would hide a checksum that is too weak.
+					a.segment.Shard.Violate("corrupted", a.segment.Name, "a frame with wrong bytes passed its checksum")
+				}
 				continue
 			}
 			if a.register.masters.Has(station) {
