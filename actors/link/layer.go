@@ -56,8 +56,9 @@ type Observer interface {
 	// Parent records through which station a device is reached, where a link layer builds a tree.
 	Parent(serial, parent uint32)
 
-	// Ports report the logins of masters through these.
+	// Ports report through these: three on a master's side, the last on a slave's.
 	LoggedIn(master uint32, slave Peer)
 	Updated(master uint32, slave Peer)
 	LoggedOut(master, slave uint32, reason string)
+	LostMaster(slave, master uint32, reason string)
 }

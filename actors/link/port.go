@@ -141,10 +141,8 @@ func (p *Port) Logout(peer uint32, reason string) {
 	delete(p.sessions, peer)
 	if p.Side == MasterSide {
 		p.Observer.LoggedOut(p.Serial, peer, reason)
-	} else if o, ok := p.Observer.(interface {
-		LostMaster(slave, master uint32, reason string)
-	}); ok {
-		o.LostMaster(p.Serial, peer, reason)
+	} else {
+		p.Observer.LostMaster(p.Serial, peer, reason)
 	}
 	p.tell(&Logout{p.Side, peer})
 }

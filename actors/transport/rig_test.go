@@ -150,9 +150,10 @@ func (s *station) carry(send *link.Send) {
 
 type blindObserver struct{ link.Observer }
 
-func (blindObserver) LoggedIn(uint32, link.Peer)       {}
-func (blindObserver) Updated(uint32, link.Peer)        {}
-func (blindObserver) LoggedOut(uint32, uint32, string) {}
+func (blindObserver) LoggedIn(uint32, link.Peer)        {}
+func (blindObserver) Updated(uint32, link.Peer)         {}
+func (blindObserver) LoggedOut(uint32, uint32, string)  {}
+func (blindObserver) LostMaster(uint32, uint32, string) {}
 
 // network is devices on wires, in one shard. A device's address is its serial number plus 1000.
 type network struct {

@@ -72,3 +72,6 @@ func (o *Observer) LoggedOut(master, slave uint32, reason string) {
 	delete(o.Sessions, [2]uint32{master, slave})
 	o.Event(slave, "logout", reason)
 }
+
+// LostMaster implements link.Observer. The rig follows slaves through their upper layer.
+func (o *Observer) LostMaster(uint32, uint32, string) {}

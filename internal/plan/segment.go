@@ -36,21 +36,19 @@ type Segment struct {
 	TRLE   *trle.Config
 }
 
-// Layer is the segment's link layer.
+// Layer is the segment's link layer, or nil for an unknown protocol.
 func (s *Segment) Layer() link.Layer {
-	var settings any
 	switch s.Protocol {
 	case REMPLI:
-		settings = s.REMPLI
+		return s.REMPLI
 	case Basic:
-		settings = s.Basic
+		return s.Basic
 	case PLCNBInterrogation, PLCNBContention:
-		settings = s.PLCNB
+		return s.PLCNB
 	case TRLE:
-		settings = s.TRLE
+		return s.TRLE
 	}
-	layer, _ := settings.(link.Layer)
-	return layer
+	return nil
 }
 
 // Medium is a segment's channel model. At most one of the models is set; none means perfect.
