@@ -1,7 +1,6 @@
 package rci
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -146,13 +145,14 @@ func ReadMessage(r io.Reader, keep func(payloadBytes int) bool) (*Message, error
 	if err := checkLength(length); err != nil {
 		return m, err
 	}
-	// The buffer grows with what arrives, not with what is announced.
-	var payload bytes.Buffer
-	into := io.Discard
-	if keep == nil || keep(int(length)) {
-		into = &payload
+	var err error
+	if keep != nil && !keep(int(length)) {
+		_, err = io.CopyN(io.Discard, r, length)
+	} else if length > 0 {
+		m.Payload = make([]byte, length)
+		_, err = io.ReadFull(r, m.Payload)
 	}
-	if _, err := io.CopyN(into, r, length); err != nil {
+	if err != nil {
 		return m, cutShort(err)
 	}
 	var end [len(endOfBlock)]byte
@@ -160,9 +160,6 @@ func ReadMessage(r io.Reader, keep func(payloadBytes int) bool) (*Message, error
 		return m, cutShort(err)
 	} else if string(end[:]) != endOfBlock {
 		return m, malformed("%q should follow %d bytes of payload, not %q. Check the length field", endOfBlock, length, end[:])
-	}
-	if payload.Len() > 0 {
-		m.Payload = bytes.Clone(payload.Bytes()) // without the buffer's spare room
 	}
 	return m, nil
 }

@@ -44,6 +44,9 @@ func (n *Network) letFaultAct() {
 }
 
 func (n *Network) apply(in *world.Input) error {
+	if !n.recorder.HasRoom(in) {
+		return world.QueueFull
+	}
 	err := n.world.Admit(in)
 	if err == nil {
 		err = n.world.Apply(in)

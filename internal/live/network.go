@@ -16,8 +16,11 @@ import (
 )
 
 const (
-	// turn is the wall time that advancing, or taking calls, goes on before the other has its turn.
+	// Taking calls goes on for one turn of wall time at most. Advancing may then
+	// have several, so that busy clients slow each other and not the network.
 	turn              = 10 * time.Millisecond
+	advancingTurns    = 4
+	shortestStride    = time.Millisecond
 	shortestSleep     = time.Millisecond
 	longestSleep      = 100 * time.Millisecond
 	longestStride     = 10 * time.Second
@@ -66,7 +69,7 @@ func New(topology *topologies.Topology, options Options) *Network {
 	w := world.New(topology, options.Engine)
 	n := &Network{
 		Directory: w.Directory, Warn: options.Warn, wake: make(chan struct{}, 1), ended: make(chan struct{}),
-		world: w, threads: options.Engine.Threads, pace: pacer{speed: options.Speed, paused: options.Paused}, stride: time.Millisecond,
+		world: w, threads: options.Engine.Threads, pace: pacer{speed: options.Speed, paused: options.Paused}, stride: shortestStride,
 		recorder: recorder.NewWriter(options.Record), listeners: map[int]func(*world.Notice){}, outcomes: map[Outcome]int64{},
 	}
 	w.OnNotice = n.notify
@@ -76,10 +79,13 @@ func New(topology *topologies.Topology, options Options) *Network {
 // Run runs the network until its duration is over, it is stopped, ctx ends or
 // the recording cannot be written. There is a result even with that error.
 func (n *Network) Run(ctx context.Context) (*result.Result, error) {
+	if !n.pace.paused {
+		n.world.Advance(1, n.threads) // to start every actor is not part of the pace
+	}
 	began := n.now()
 	n.pace.set(began, n.pace.speed, n.pace.paused)
 	alarm := time.NewTimer(longestSleep)
-	for ctx.Err() == nil && n.recorder.Flush() == nil {
+	for ctx.Err() == nil && n.recorder.Err() == nil {
 		onTime := n.advance()
 		n.review()
 		idle := n.takeCalls()
@@ -106,7 +112,7 @@ func (n *Network) Run(ctx context.Context) (*result.Result, error) {
 	r := n.world.Result()
 	r.Engine.Threads, r.Engine.WallS = n.world.Threads(n.threads), time.Since(began.wall).Seconds()
 	close(n.ended)
-	return r, n.recorder.Flush()
+	return r, n.recorder.Close()
 }
 
 // Ended is closed once every command has had its reply and the world stands still for good.
@@ -114,11 +120,12 @@ func (n *Network) Ended() <-chan struct{} { return n.ended }
 
 func (n *Network) now() moment { return moment{time.Now(), n.world.Now()} }
 
-// advance goes on for a turn at most, and reports whether it got to where it should be.
+// advance reports whether it got to where it should be.
 func (n *Network) advance() bool {
 	w, began := n.world, time.Now()
 	due := n.pace.due(began, w.End())
-	for last := began; w.Now() < due && last.Sub(began) < turn; {
+	// The first stride is not counted, as it holds the work of the latest calls.
+	for strides, last := 0, began; w.Now() < due && last.Sub(began) < advancingTurns*turn; strides++ {
 		end, threads := min(max(w.Now(), min(w.Next(), due))+n.stride, due), 1
 		if end < due && n.stride < longestStride {
 			threads = n.threads // there is a turn's work in a stride, which is worth sharing
@@ -126,8 +133,10 @@ func (n *Network) advance() bool {
 		w.Advance(end, threads)
 		w.FailOrphans()
 		now := time.Now()
-		if took := now.Sub(last); took > turn {
-			n.stride = max(n.stride/2, time.Microsecond)
+		if took := now.Sub(last); strides == 0 && took > turn {
+			began = now
+		} else if took > turn {
+			n.stride = max(n.stride/2, shortestStride)
 		} else if took < turn/4 && end < due {
 			n.stride = min(n.stride*2, longestStride)
 		}

@@ -35,7 +35,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	all.gauge("actual_speed", "Simulated seconds per second, as measured.", status.ActualSpeed)
 	all.flag("paused", "Whether simulated time is paused.", status.Paused)
 	all.flag("keeping_up", "Whether the run holds its speed.", status.KeepingUp)
-	all.gauge("devices_reachable", "Nodes and bridges to which an access point has a route.", float64(status.Reachable))
+	all.gauge("devices_reachable", "Nodes and bridges that are on, logged in and routed to.", float64(status.Reachable))
 	all.gauge("devices_not_running", "Devices with an actor down or hung.", float64(len(status.NotRunning)))
 	all.gauge("rci_channels", "Open RCI channels.", float64(status.RCI.Channels))
 	all.gauge("commands_open", "Commands from outside without a reply yet.", float64(status.Commands.Open))

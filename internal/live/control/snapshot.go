@@ -73,7 +73,7 @@ func takeSnapshot(view live.View) *snapshot {
 	}
 	for _, accessPoint := range view.AccessPoints {
 		for _, route := range view.Routes(accessPoint) {
-			if target := view.WithSerial(route.Serial); target.Address != 0 {
+			if target := view.WithSerial(route.Serial); taken.isThere(target) {
 				taken.reachable[target.Name] = true
 			}
 		}
@@ -82,6 +82,12 @@ func takeSnapshot(view live.View) *snapshot {
 		taken.injected = append(taken.injected, injectedFault{injected.Fault, injected.At, view.Active(injected)})
 	}
 	return taken
+}
+
+// isThere tells a true route from one to a device whose loss has not been noticed yet.
+func (s *snapshot) isThere(d *plan.Device) bool {
+	actors := s.troubled[d.Name]
+	return d.Address != 0 && s.result.Devices[d.Name].LoggedIn && (actors == nil || stateOf(actors) != "off")
 }
 
 // state is all that the page asks for again and again.

@@ -22,7 +22,7 @@ type Status struct {
 	Counts      result.Counts `json:"counts"`
 	Slaves      int           `json:"slaves"`
 	LoggedIn    int           `json:"logged_in"`
-	Reachable   int           `json:"reachable"`   // nodes and bridges to which an access point has a route
+	Reachable   int           `json:"reachable"`   // nodes and bridges that are on, logged in, and on an access point's routes
 	NotRunning  []string      `json:"not_running"` // devices with an actor down or hung
 
 	Address  string          `json:"address"`

@@ -16,7 +16,7 @@ const (
 	// maxPipelined commands of a channel are unanswered at most. Then it is not read until one is.
 	maxPipelined = 1024
 	// Payloads beyond smallPayloadBytes share maxArrivingBytes while they are read.
-	smallPayloadBytes, maxArrivingBytes = 64 << 10, 128 << 20
+	smallPayloadBytes, maxArrivingBytes = 64 << 10, 100 << 20
 	// What clients have yet to take.
 	maxChannelBacklogBytes, maxBacklogBytes = 64 << 20, 256 << 20
 	// slowestBytesPerSecond earns a large message more time.

@@ -77,35 +77,38 @@ func (v *Verdict) take(r *record, w *world.World, line int) {
 	}
 }
 
+// lineReader is no bufio.Scanner, which searches a long line anew after each read.
 type lineReader struct {
-	*bufio.Scanner
+	input  *bufio.Reader
+	line   []byte
 	number int
-	ended  bool // the latest line has its newline
 }
 
 func newLineReader(from io.Reader) *lineReader {
-	r := &lineReader{Scanner: bufio.NewScanner(transform.NewReader(from, unicode.BOMOverride(transform.Nop)))}
-	r.Buffer(nil, maxLineBytes)
-	r.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		taken, line, err := bufio.ScanLines(data, atEOF)
-		r.ended = taken > 0 && data[taken-1] == '\n'
-		return taken, line, err
-	})
-	return r
+	return &lineReader{input: bufio.NewReader(transform.NewReader(from, unicode.BOMOverride(transform.Nop)))}
 }
 
-// next decodes a line. A last line that was cut short counts as the end.
+// next decodes a line that is not blank. A last line that was cut short counts as the end.
 func (r *lineReader) next(into any) error {
-	for r.number++; r.Scan(); r.number++ {
-		if len(bytes.TrimSpace(r.Bytes())) == 0 {
-			continue
-		}
-		if err := json.Unmarshal(r.Bytes(), into); err == nil || r.ended {
+	var err error
+	for r.line = r.line[:0]; err == nil && len(bytes.TrimSpace(r.line)) == 0; r.number++ {
+		err = r.read()
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if damage := json.Unmarshal(r.line, into); damage == nil || err == nil {
+		return damage
+	}
+	return io.EOF
+}
+
+func (r *lineReader) read() error {
+	for r.line = r.line[:0]; len(r.line) <= maxLineBytes; {
+		part, err := r.input.ReadSlice('\n')
+		if r.line = append(r.line, part...); !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
 	}
-	if r.Err() != nil {
-		return r.Err()
-	}
-	return io.EOF
+	return fmt.Errorf("it is longer than %d MiB", maxLineBytes>>20)
 }

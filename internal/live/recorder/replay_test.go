@@ -135,7 +135,7 @@ func meddle(t *testing.T, seed uint64, outcomes map[world.Reason]int) (*result.R
 	}
 	m.FailAll()
 	m.tape.Checkpoint(m.World, true)
-	if i := slices.IndexFunc(m.replies, func(n int) bool { return n != 1 }); i >= 0 || m.tape.Flush() != nil {
+	if i := slices.IndexFunc(m.replies, func(n int) bool { return n != 1 }); i >= 0 || m.tape.Close() != nil {
 		t.Fatalf("seed %d: command %d did not get exactly one reply: %v", seed, i, m.replies)
 	}
 	return m.Result(), tape.Bytes()
@@ -240,4 +240,18 @@ func FuzzReplay(f *testing.F) {
 			t.Fatal(w.Result().Violations)
 		}
 	})
+}
+
+func BenchmarkReadingTheLargestCommand(b *testing.B) {
+	var tape bytes.Buffer
+	writer := NewWriter(&tape)
+	writer.Input(0, &world.Input{Command: &world.Command{Data: make([]byte, transport.MaxPDUBytes)}})
+	_ = writer.Close()
+	for b.Loop() {
+		var r record
+		lines := newLineReader(bytes.NewReader(tape.Bytes()))
+		if lines.next(&header{}) != nil || lines.next(&r) != nil || len(r.Command.Data) != transport.MaxPDUBytes {
+			b.Fatal("it did not come back")
+		}
+	}
 }

@@ -18,9 +18,12 @@ const (
 	maxOpenCommands = 1 << 16
 	// maxDeadlines bounds the timers that ended commands leave in the model until their timeouts.
 	maxDeadlines = 1 << 19
-	maxOpenBytes = 256 << 20
+	// From manyDeadlines on, commands without a route are kept out of the model.
+	// A client that retries one without a pause would else use up the rest.
+	manyDeadlines = maxDeadlines / 16
+	maxOpenBytes  = 128 << 20
 	// reservedBytes of those are kept for small PDUs, so that files cannot shut commands out.
-	reservedBytes, smallPDUBytes = 64 << 20, 64 << 10
+	reservedBytes, smallPDUBytes = 32 << 20, 64 << 10
 
 	// overdue is how long after a timeout a hung RCIM is answered for.
 	overdue = time.Second
@@ -52,6 +55,8 @@ func (w *World) Admit(in *Input) error {
 		return errManyFaults
 	case in.Command != nil && (len(book.open) >= maxOpenCommands || len(book.deadlines) >= maxDeadlines):
 		return QueueFull
+	case in.Command != nil && len(book.deadlines) >= manyDeadlines && w.isHopeless(in.Command):
+		return NoRoute
 	case in.Command != nil:
 		size = in.Command.bytes()
 	case in.Response != nil:
@@ -61,6 +66,10 @@ func (w *World) Admit(in *Input) error {
 		return QueueFull
 	}
 	return nil
+}
+
+func (w *World) isHopeless(c *Command) bool {
+	return len(c.To) > 0 && !slices.ContainsFunc(c.To, func(address uint32) bool { return w.reaches(c.Device, address) })
 }
 
 func (c *Command) bytes() int { return len(c.Data) + 4*len(c.To) }

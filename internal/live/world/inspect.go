@@ -20,18 +20,11 @@ func (w *World) Routes(device int) []transport.Route { return w.device(device).T
 // Addresses for which there is none come back as strays.
 func (w *World) Issuers(addresses []uint32) (shares map[int][]uint32, strays []uint32) {
 	shares = map[int][]uint32{}
-	reaches := map[int]map[uint32]bool{}
 	merit := func(accessPoint int, address uint32) int {
-		if w.device(accessPoint).Transport.RCIM.Down() {
+		switch {
+		case w.device(accessPoint).Transport.RCIM.Down():
 			return 0
-		}
-		if reaches[accessPoint] == nil {
-			reaches[accessPoint] = map[uint32]bool{}
-			for _, route := range w.Routes(accessPoint) {
-				reaches[accessPoint][route.Address] = true
-			}
-		}
-		if reaches[accessPoint][address] {
+		case w.reaches(accessPoint, address):
 			return 2
 		}
 		return 1
@@ -52,4 +45,14 @@ func (w *World) Issuers(addresses []uint32) (shares map[int][]uint32, strays []u
 		}
 	}
 	return shares, strays
+}
+
+func (w *World) reaches(accessPoint int, address uint32) bool {
+	if w.reached[accessPoint] == nil {
+		w.reached[accessPoint] = map[uint32]bool{}
+		for _, route := range w.Routes(accessPoint) {
+			w.reached[accessPoint][route.Address] = true
+		}
+	}
+	return w.reached[accessPoint][address]
 }

@@ -32,6 +32,7 @@ type World struct {
 	outboxes [][]output     // by island, since islands advance in parallel
 	commands commandBook
 	injected []*Injected
+	reached  map[int]map[uint32]bool // by access point, as looked up since the last advance
 }
 
 // New builds a topology's network, at time 0.
@@ -43,7 +44,7 @@ func New(topology *topologies.Topology, options engine.Options) *World {
 	w := &World{
 		Directory: newDirectory(topology.Plan, layout), topology: topology, layout: layout,
 		shards: make([]*engine.Shard, len(unjudged.Segments)), demuxes: map[int]*demux{}, outboxes: make([][]output, len(layout.Islands)),
-		commands: commandBook{open: map[uint32]*openCommand{}},
+		commands: commandBook{open: map[uint32]*openCommand{}}, reached: map[int]map[uint32]bool{},
 	}
 	system := kernel.NewSystem(unjudged.Seed, options.Log)
 	for _, island := range layout.Islands {
@@ -97,6 +98,7 @@ func (w *World) Advance(end kernel.Time, threads int) {
 	work()
 	helpers.Wait()
 	w.now = max(w.now, end)
+	clear(w.reached)
 	for island, outbox := range w.outboxes {
 		w.outboxes[island] = nil
 		for _, out := range outbox {
