@@ -25,7 +25,7 @@ type ending struct {
 	newest   uint32 // of the inbox at that moment
 	priority link.Priority
 	failure  Failure
-	answered bool
+	answered bool // an answer is on its way, and stands in for Done
 }
 
 // orphan is a fragment that has overtaken the first of its transfer.
@@ -60,9 +60,9 @@ func (b *inbox) end(in *inbound, failure Failure) *ending {
 	return e
 }
 
-func (b *inbox) markAnswered(transfer uint32) {
+func (b *inbox) markAnswered(transfer uint32, answered bool) {
 	if e := b.ending(uint8(transfer % wire.Slots)); e != nil && e.transfer == transfer {
-		e.answered = true
+		e.answered = answered
 	}
 }
 

@@ -99,6 +99,11 @@ type (
 		Label link.Label
 	}
 	serveQueue queueReady
+	// heldBack says how many PDUs wait to begin their way to a slave.
+	heldBack struct {
+		slave uint32
+		count int
+	}
 
 	// sendList carries a login list up, or a request for one down.
 	sendList struct {

@@ -9,9 +9,8 @@ import (
 	"github.com/remplictl/rempli/actors/transport/internal/wire"
 )
 
-// slotShare is how many open transfers keep one of each priority from opening.
-// The rest of the slots stay free for more urgent ones.
-var slotShare = [link.Priorities]int{wire.Slots - 4, 52, 44, 28}
+// maxDoublings is how often the wait for a silent neighbour doubles.
+const maxDoublings = 5
 
 // maxControls bounds the control frames waiting for one neighbour.
 const maxControls = 4 * wire.Slots
@@ -26,8 +25,11 @@ type neighbour struct {
 
 	nextTransfer uint32
 	sending      []*outbound          // those that hold a slot
-	unopened     []*outbound          // waiting for one, by priority
 	asked        map[uint32]*outbound // awaiting an answer, by transfer
+
+	lines       [link.Priorities]*line
+	reviewed    bool // is in the QM's list of those whose lines have changed
+	toldWaiting int
 
 	unicast inbox
 	floods  *inbox
@@ -53,7 +55,7 @@ func (n *neighbour) patience(attempts int) kernel.Time {
 	if n.side == link.SlaveSide {
 		slack = 2500 * time.Millisecond
 	}
-	return (4*n.transit + slack) << min(attempts, 5)
+	return (4*n.transit + slack) << min(attempts, maxDoublings)
 }
 
 func (n *neighbour) inbox(flood bool) *inbox {
@@ -68,9 +70,16 @@ func (n *neighbour) inbox(flood bool) *inbox {
 
 // outbound lists every queue that depends on the neighbour. One may appear twice.
 func (n *neighbour) outbound() []*outbound {
-	all := slices.Concat(n.unopened, n.sending)
+	all := slices.Clone(n.sending)
 	for _, transfer := range sortedKeys(n.asked) {
 		all = append(all, n.asked[transfer])
+	}
+	for _, l := range n.lines {
+		if l != nil {
+			for e := l.waiting.Front(); e != nil; e = e.Next() {
+				all = append(all, e.Value.(*outbound))
+			}
+		}
 	}
 	return all
 }

@@ -72,7 +72,7 @@ func (op issued) check(t *rapid.T) int {
 	return arrivals
 }
 
-func (n *twoLevels) checkDrained(t *rapid.T) {
+func (n *twoLevels) checkDrained(t interface{ Fatalf(string, ...any) }) {
 	for _, d := range n.all() {
 		if queued := d.Transport.Queued(); queued != 0 {
 			t.Fatalf("device %d still holds %d queues", d.serial, queued)

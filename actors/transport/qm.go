@@ -15,12 +15,14 @@ import (
 // outbound queue here and an inbound one at the neighbour.
 type qm struct {
 	*Stack
-	startedAt    kernel.Time
-	payloadBytes [2]int
-	neighbours   map[hop]*neighbour
-	queues       map[uint64]*outbound
-	numbers      counter
-	relays       int // queues that a neighbour feeds or has fed
+	startedAt  kernel.Time
+	capacity   [2]link.Capacity
+	gates      [2][link.Priorities]*gate
+	reviewed   []*neighbour
+	neighbours map[hop]*neighbour
+	queues     map[uint64]*outbound
+	numbers    counter
+	relays     int // queues that a neighbour feeds or has fed
 }
 
 func (q *qm) Receive(ctx actor.Context) {
@@ -66,6 +68,7 @@ func (q *qm) Receive(ctx actor.Context) {
 	default:
 		q.QM.Unhandled(m)
 	}
+	q.admit()
 }
 
 // neighbour finds or makes the record of a neighbour. Records outlast logouts,
@@ -93,7 +96,7 @@ func (q *qm) sortedNeighbours() []*neighbour {
 }
 
 func (q *qm) linkUp(m *link.Up) {
-	q.payloadBytes[m.Side] = m.Capacity.PayloadBytes
+	q.capacity[m.Side] = m.Capacity
 	for _, n := range q.sortedNeighbours() {
 		if n.side == m.Side {
 			q.logout(n)
@@ -116,7 +119,13 @@ func (q *qm) login(side link.Side, peer link.Peer) {
 func (q *qm) logout(n *neighbour) {
 	n.loggedIn, n.expecting, n.controls = false, false, nil
 	for _, out := range n.outbound() {
-		q.conclude(out, LinkLost, nil)
+		if out.place != nil && out.mayTakeAnyRoute() {
+			q.leaveLine(out)
+			out.to = nil
+			q.route(out)
+		} else {
+			q.conclude(out, LinkLost, nil)
+		}
 	}
 	q.dropInbound(n, LinkLost)
 }
@@ -132,7 +141,8 @@ func (q *qm) trmStarted() {
 		}
 	}
 	for _, n := range q.sortedNeighbours() {
-		n.controlOffered = [link.Priorities]bool{}
+		n.controlOffered, n.toldWaiting = [link.Priorities]bool{}, 0
+		q.reviewLines(n)
 		q.offerControls(n)
 	}
 }

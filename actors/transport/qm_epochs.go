@@ -35,7 +35,7 @@ func (q *qm) announceBoot(n *neighbour) {
 func (q *qm) neighbourRestarted(n *neighbour, epoch uint32) {
 	n.epoch = epoch
 	for _, out := range n.outbound() {
-		if out.sender == nil || out.sender.Heard() || out.isAnswer() {
+		if out.isAnswer() || out.transfer != 0 && (out.sender == nil || out.sender.Heard()) {
 			q.conclude(out, Restarted, nil)
 		}
 	}

@@ -80,9 +80,9 @@ func (q *qm) bridgeReported(out *outbound, bridge *neighbour, f *wire.Frame) {
 // have missed it or died. One that is merely slow keeps repeating its credit.
 func (q *qm) dropSilentBridges(out *outbound) {
 	q.dismissBridges(out, func(l *listener) bool {
-		silence, patience := q.QM.Now()-l.heardAt, 16*l.patience(5)
+		silence, patience := q.QM.Now()-l.heardAt, 16*l.patience(maxDoublings)
 		if l.heardAt == 0 {
-			silence, patience = q.QM.Now()-out.firstSentAt, l.patience(5)
+			silence, patience = q.QM.Now()-out.firstSentAt, l.patience(maxDoublings)
 		}
 		return !l.loggedIn || l.limit <= out.sender.Cut() && silence > patience
 	})

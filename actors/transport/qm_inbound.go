@@ -14,22 +14,25 @@ const (
 	creditStep = 12
 	// answerWait lets a driver's prompt response stand in for the acknowledgement of its request.
 	answerWait = time.Millisecond
+	// stalledNudges in a row show that a sender is gone, and not just waiting for its turn.
+	stalledNudges = 3
 	// headerTimeout ends a multicast whose header never becomes whole.
 	headerTimeout = 5 * time.Minute
 )
 
 // inbound is a PDU arriving from a neighbour.
 type inbound struct {
-	box      *inbox
-	transfer uint32
-	priority link.Priority
-	receiver stream.Receiver
-	label    link.Label
-	deadline kernel.Time
-	limit    uint32 // the credit last given
-	nudges   int
-	quiet    kernel.Timer
-	closed   bool
+	box       *inbox
+	transfer  uint32
+	priority  link.Priority
+	receiver  stream.Receiver
+	label     link.Label
+	deadline  kernel.Time
+	limit     uint32 // the credit last given
+	nudges    int
+	quiet     kernel.Timer
+	closed    bool
+	countedAt *gate
 
 	// Where its data goes: into data, on to another neighbour, or both.
 	local    bool
@@ -170,7 +173,7 @@ func (in *inbound) returnPath() returnPath {
 }
 
 func (q *qm) confirmUnlessAnswered(m *confirmationDue) {
-	if e := m.box.ending(uint8(m.transfer % wire.Slots)); e != nil && e.transfer == m.transfer && !e.answered {
+	if e := m.box.ending(uint8(m.transfer % wire.Slots)); e != nil && e.transfer == m.transfer {
 		q.reportEnding(m.box, e, m.label)
 	}
 }
@@ -178,6 +181,7 @@ func (q *qm) confirmUnlessAnswered(m *confirmationDue) {
 func (q *qm) closeInbound(in *inbound, failure Failure) *ending {
 	in.closed, in.data = true, nil
 	in.quiet.Stop()
+	q.discountAnswer(in)
 	if in.onward != nil {
 		in.onward.feed = nil
 	}
@@ -227,7 +231,7 @@ func (q *qm) cancelled(n *neighbour, f *wire.Frame) {
 }
 
 func (q *qm) reportEnding(box *inbox, e *ending, label link.Label) {
-	if box.flood {
+	if box.flood || e.answered {
 		return
 	}
 	f := wire.Frame{Kind: wire.Done, Transfer: e.transfer, Priority: e.priority}
@@ -264,6 +268,9 @@ func (q *qm) reportProgress(in *inbound) {
 }
 
 func (q *qm) awaitMore(in *inbound) {
+	if in.receiver.Complete() {
+		in.nudges = maxDoublings // held back: there is nothing to ask for
+	}
 	in.quiet.Set(q.QM, q.QM.Now()+2*in.box.from.patience(in.nudges), &inboundQuiet{in})
 }
 
@@ -274,8 +281,12 @@ func (q *qm) nudge(in *inbound) {
 	case in.closed:
 	case in.box.flood && (q.QM.Now() >= in.deadline || in.missedAFragment()):
 		q.refuse(in, Timeout)
+	case in.receiver.Header != nil && q.QM.Now() >= in.deadline:
+		q.abandon(in, Timeout)
 	default:
-		in.nudges++
+		if in.nudges++; in.nudges >= stalledNudges {
+			q.discountAnswer(in)
+		}
 		q.reportProgress(in)
 		q.awaitMore(in)
 	}

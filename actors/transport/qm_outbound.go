@@ -1,7 +1,7 @@
 package transport
 
 import (
-	"slices"
+	"container/list"
 	"time"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -29,14 +29,17 @@ type outbound struct {
 	feed      *inbound    // the transfer that supplies its data, while that is open
 	back      *returnPath // or a Failure PDU
 
-	// Until it has a route, and so a final header.
-	early   [][]byte
-	sealed  bool
-	targets []uint32
+	// Until it begins, and so has a final header.
+	early      [][]byte
+	earlyBytes int
+	place      *list.Element // in its line
+	lateAt     kernel.Time
+	sealed     bool
+	targets    []uint32
 
 	to          *neighbour
-	sender      *stream.Sender // nil again once the PDU has arrived
-	transfer    uint32         // 0 until it has a slot
+	sender      *stream.Sender // from when it begins until it has arrived
+	transfer    uint32         // 0 until it begins
 	epoch       uint32         // the incarnation that it is for
 	firstSentAt kernel.Time
 	offered     bool
@@ -62,13 +65,16 @@ func (o *outbound) isAnswer() bool {
 
 func (o *outbound) isFlood() bool { return o.header.Type == wire.Multicast }
 
+// mayTakeAnyRoute is true of a PDU for one far end, whichever neighbour leads there.
+func (o *outbound) mayTakeAnyRoute() bool { return o.isQuestion() || o.header.Type == wire.Unconfirmed }
+
 func (o *outbound) lane() lane { return lane{o.to.hop, o.header.Priority} }
 
 func (o *outbound) write(data []byte) {
-	if o.to == nil {
-		o.early = append(o.early, data)
-	} else if o.sender != nil {
+	if o.sender != nil {
 		o.sender.Write(data)
+	} else if o.transfer == 0 && !o.closed {
+		o.early, o.earlyBytes = append(o.early, data), o.earlyBytes+len(data)
 	}
 }
 
@@ -115,193 +121,8 @@ func (q *qm) direct(out *outbound, n *neighbour) {
 		q.conclude(out, NoRoute, nil)
 		return
 	}
-	out.header.Timeout = max(out.deadline-q.QM.Now(), 0)
-	out.to, out.sender = n, stream.NewSender(out.header.Append(nil))
-	for _, data := range out.early {
-		out.write(data)
-	}
-	if out.early = nil; out.sealed {
-		out.seal()
-	}
-	q.await(n, out.header.Priority, +1)
-	behind := len(n.unopened)
-	for behind > 0 && n.unopened[behind-1].header.Priority > out.header.Priority {
-		behind--
-	}
-	n.unopened = slices.Insert(n.unopened, behind, out)
-	q.openWaiting(n)
-}
-
-func (q *qm) openWaiting(n *neighbour) {
-	for n.loggedIn && len(n.unopened) > 0 && len(n.sending) < slotShare[n.unopened[0].header.Priority] {
-		out := n.unopened[0]
-		n.unopened[0], n.unopened = nil, n.unopened[1:]
-		q.assignTransfer(out)
-		n.sending = append(n.sending, out)
-		q.enlistBridges(out)
-		q.advance(out)
-	}
-}
-
-func (q *qm) assignTransfer(out *outbound) {
-	out.transfer = out.to.freeTransfer()
-	if out.isQuestion() {
-		put(&out.to.asked, out.transfer, out)
-	}
-}
-
-// reopen starts a transfer again under a new number.
-func (q *qm) reopen(out *outbound) {
-	delete(out.to.asked, out.transfer)
-	q.assignTransfer(out)
-	out.sender.Rewind()
-	out.probes = 0
-	out.quiet.Stop()
-	q.advance(out)
-}
-
-// frame is the queue's fragment of that number, without its data.
-func (q *qm) frame(out *outbound, number uint32) wire.Frame {
-	if number > 0 {
-		return wire.Frame{Kind: wire.Next, Transfer: out.transfer, Sequence: uint8(number)}
-	}
-	return wire.Frame{
-		Kind: wire.First, Transfer: out.transfer, Priority: out.header.Priority,
-		FromEpoch: q.QM.Incarnation(), ToEpoch: out.epoch,
-	}
-}
-
-// fragmentBytes is how much of the stream the queue's next new fragment holds.
-func (q *qm) fragmentBytes(out *outbound) int {
-	if out.sender.Cut() > 0 {
-		return q.payloadBytes[out.to.side] - wire.HeaderBytes
-	}
-	out.epoch = out.to.epoch
-	var room [link.MinPayloadBytes]byte
-	first := q.frame(out, 0)
-	return q.payloadBytes[out.to.side] - len(first.Append(room[:0]))
-}
-
-// advance offers the queue to TRM if it has a frame, or else waits for the neighbour.
-func (q *qm) advance(out *outbound) {
-	switch {
-	case out.sender == nil || out.transfer == 0 || out.offered:
-	case out.sender.Ready(q.fragmentBytes(out)):
-		out.offered = true
-		out.quiet.Stop()
-		q.TRM.Send(&queueReady{out.number, out.lane(), out.label})
-	case !out.sender.InLink() && !out.quiet.Running():
-		out.quiet.Set(q.QM, q.QM.Now()+out.to.patience(out.probes), &outboundQuiet{out})
-	}
-}
-
-func (q *qm) takeFragment(out *outbound) *transmit {
-	out.offered = false
-	if out.sender == nil {
-		return nil
-	}
-	if out.sender.Cut() == 0 {
-		out.firstSentAt = q.QM.Now()
-	}
-	fragment, ok := out.sender.Take(q.fragmentBytes(out))
-	q.advance(out)
-	if !ok {
-		return nil
-	}
-	if out.feed != nil {
-		q.extendCredit(out.feed)
-	}
-	f := q.frame(out, fragment.Number)
-	f.Data, f.Poll = fragment.Data, fragment.Poll
-	return &transmit{
-		receipt{lane: out.lane(), queue: out.number, transfer: out.transfer, fragment: fragment.Number, Label: out.label},
-		f.Append(make([]byte, 0, min(len(f.Data)+link.MinPayloadBytes, q.payloadBytes[out.to.side]))),
-	}
-}
-
-func (q *qm) released(r *receipt) {
-	out := q.queues[r.queue]
-	if out == nil || out.sender == nil || out.transfer != r.transfer {
-		return
-	}
-	out.sender.Release(r.fragment)
-	if out.isFlood() {
-		q.flooded(out, r.fragment)
-	}
-	q.advance(out)
-}
-
-func (q *qm) probe(out *outbound) {
-	if out.sender == nil {
-		return
-	}
-	out.probes++
-	if out.isFlood() {
-		q.dropSilentBridges(out)
-	} else {
-		out.sender.Probe()
-	}
-	q.advance(out)
-}
-
-// acknowledged takes a neighbour's Progress, Done or Refused.
-func (q *qm) acknowledged(n *neighbour, f *wire.Frame) {
-	var out *outbound
-	if !f.Flood {
-		out = n.sendingAs(f.Transfer)
-	} else if n.side == link.MasterSide {
-		out = q.neighbour(hop{n.side, link.Broadcast}).sendingAs(f.Transfer)
-	}
-	switch {
-	case out == nil:
-		if f.Kind == wire.Progress && !f.Flood {
-			q.sendControl(n, wire.Frame{Kind: wire.Cancel, Transfer: f.Transfer, Priority: f.Priority, Reason: uint8(Timeout)}, link.Label{})
-		}
-	case f.Flood:
-		q.bridgeReported(out, n, f)
-	case f.Kind == wire.Refused:
-		q.freeSlot(out)
-		q.conclude(out, failureFrom(f.Reason), nil)
-	case f.Kind == wire.Done:
-		q.transferred(out)
-	default:
-		news, credit := out.sender.Acknowledge(f.Next, f.Beyond), out.sender.Allow(f.Next+f.Credit)
-		if news || credit {
-			out.probes = 0
-			out.quiet.Stop()
-		}
-		q.advance(out)
-	}
-}
-
-func failureFrom(reason uint8) Failure { return min(max(Failure(reason), NoRoute), Garbled) }
-
-// transferred is for when the neighbour has the whole PDU.
-func (q *qm) transferred(out *outbound) {
-	q.freeSlot(out)
-	switch {
-	case !out.isQuestion():
-		q.conclude(out, 0, nil)
-	case out.header.Type == wire.Alarm && !out.relay:
-		// Leave time to try another route.
-		patience := max(out.header.Timeout/4, out.to.patience(3))
-		out.expiry.Set(q.QM, min(out.deadline, q.QM.Now()+patience), &outboundExpired{out})
-	}
-}
-
-func (q *qm) freeSlot(out *outbound) {
-	if out.sender == nil {
-		return
-	}
-	n, isOut := out.to, func(other *outbound) bool { return other == out }
-	out.sender = nil
-	out.quiet.Stop()
-	if out.transfer == 0 {
-		n.unopened = slices.DeleteFunc(n.unopened, isOut)
-	} else {
-		n.sending = slices.DeleteFunc(n.sending, isOut)
-	}
-	q.openWaiting(n)
+	out.to = n
+	q.joinLine(out)
 }
 
 // conclude closes a queue and tells whoever waits for it.
@@ -328,10 +149,14 @@ func (q *qm) close(out *outbound, failure Failure) {
 		q.relays--
 	}
 	n := out.to
-	if n == nil {
+	if n != nil && out.isAnswer() {
+		n.unicast.markAnswered(out.header.ReplyTo, false)
+	}
+	if q.leaveLine(out); out.transfer == 0 {
 		return
 	}
-	if failure != 0 && out.sender != nil && out.sender.Cut() > 0 && !out.isFlood() && out.epoch == n.epoch {
+	// The receiver knows the deadline, and needs no word of its passing.
+	if failure != 0 && q.QM.Now() < out.deadline && out.sender != nil && out.sender.Cut() > 0 && !out.isFlood() && out.epoch == n.epoch {
 		q.sendControl(n, wire.Frame{Kind: wire.Cancel, Transfer: out.transfer, Priority: out.header.Priority, Reason: uint8(failure)}, out.label)
 	}
 	delete(n.asked, out.transfer)
@@ -358,7 +183,7 @@ func (q *qm) answer(back returnPath, out *outbound, data []byte) {
 		q.conclude(out, Restarted, nil)
 		return
 	}
-	n.unicast.markAnswered(back.transfer)
+	n.unicast.markAnswered(back.transfer, true)
 	q.direct(out, n)
 }
 

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/transport/internal/wire"
 )
@@ -12,6 +13,9 @@ const (
 	// easyRelays are confirmed as they arrive. Any more keep their sender's
 	// slot until they have gone on, so that it cannot open others.
 	easyRelays = 64
+	// maxWaitingFloods is how many multicasts wait to go on. Short ones come unconfirmed,
+	// so there is no pushing back: any more are dropped.
+	maxWaitingFloods = 1024
 )
 
 // dispatch decides, as soon as its header is known, where a PDU goes.
@@ -35,7 +39,8 @@ func (q *qm) dispatch(in *inbound) {
 		}
 	case wire.Multicast:
 		in.local = header.GroupVia(0).Has(q.Serial)
-		if targets := header.GroupVia(q.Serial).Serials(); len(targets) > 0 && fromMaster {
+		targets := header.GroupVia(q.Serial).Serials()
+		if len(targets) > 0 && fromMaster && q.neighbour(hop{link.MasterSide, link.Broadcast}).waiting() < maxWaitingFloods {
 			q.forward(in, targets)
 		} else if !in.local {
 			q.abandon(in, Refused)
@@ -43,7 +48,7 @@ func (q *qm) dispatch(in *inbound) {
 	case wire.Response, wire.Failure:
 		q.dispatchAnswer(in, from.asked[header.ReplyTo])
 	default:
-		in.local = true
+		in.local, in.deadline = true, kernel.Never
 	}
 }
 
@@ -63,7 +68,8 @@ func (q *qm) dispatchAnswer(in *inbound, question *outbound) {
 		q.refuse(in, Timeout)
 		return
 	}
-	in.label = question.label
+	in.label, in.deadline = question.label, question.deadline
+	q.countAnswer(in, question)
 	// An answer proves that its question arrived, and there is only one.
 	q.freeSlot(question)
 	delete(in.box.from.asked, question.transfer)
@@ -85,6 +91,8 @@ func (q *qm) relayConcluded(out *outbound, failure Failure) {
 		q.sendControl(in.box.from, in.control(wire.Refused, failure), in.label)
 	case failure == 0 && in.receiver.Complete():
 		q.complete(in)
+	case failure == Timeout && q.QM.Now() >= in.deadline:
+		q.abandon(in, Timeout) // its sender's time is up too
 	default:
 		q.refuse(in, max(failure, NoRoute))
 	}
@@ -94,7 +102,10 @@ func (q *qm) relayConcluded(out *outbound, failure Failure) {
 }
 
 func (o *outbound) congested() bool {
-	return o.to == nil || o.sender != nil && o.sender.Buffered() >= relayBufferBytes
+	if o.transfer == 0 {
+		return o.earlyBytes >= relayBufferBytes
+	}
+	return o.sender != nil && o.sender.Buffered() >= relayBufferBytes
 }
 
 // holdsBack reports whether a bridge is too full to confirm a PDU yet.

@@ -25,7 +25,8 @@ const (
 // Failure says why an operation failed. The zero value means that it did not.
 type Failure uint8
 
-// The failures. After the first four the data has certainly not been delivered.
+// The failures. After the first four the data has certainly not been delivered,
+// unless it was a request's response that was TooLarge.
 const (
 	NoRoute   Failure = iota + 1 // the target is not logged in, here or behind a bridge
 	TooLarge                     // more than MaxPDUBytes

@@ -27,6 +27,14 @@ func linkCost(peer link.Peer) kernel.Time {
 type routeTable struct {
 	slaves map[uint32]link.Peer
 	behind map[uint32][]listed // by target
+
+	held      map[uint32]int // PDUs that wait in this device, by slave
+	heldInAll int
+}
+
+func (t *routeTable) hold(slave uint32, count int) {
+	t.heldInAll += count - t.held[slave]
+	put(&t.held, slave, count)
 }
 
 // listed is an entry in a bridge's login list.
@@ -55,14 +63,18 @@ func (t *routeTable) list(bridge uint32, entry wire.Entry) (before wire.Entry) {
 
 // routes lists the ways to a device, cheapest first. Through a bridge the cost
 // is that of the link to it, of its link onward, and of the frames queued in it.
-func (t *routeTable) routes(serial uint32) []Route {
+func (t *routeTable) routes(serial uint32) []Route { return t.routesBehind(serial, nil) }
+
+// routesBehind adds to each bridge's queue the PDUs that are held for it, so
+// that a burst spreads over redundant bridges before their status can tell of it.
+func (t *routeTable) routesBehind(serial uint32, held map[uint32]int) []Route {
 	var routes []Route
 	if peer, ok := t.slaves[serial]; ok {
 		routes = append(routes, Route{Serial: serial, Via: serial, Hops: max(peer.Hops, 1), Cost: linkCost(peer), Status: uint8(peer.Status)})
 	}
 	for _, l := range t.behind[serial] {
 		bridge := t.slaves[l.bridge]
-		queued := kernel.Time(1)<<min(bridge.Status>>statusBacklogShift, 16) - 1
+		queued := kernel.Time(1)<<min(bridge.Status>>statusBacklogShift, 16) - 1 + kernel.Time(held[l.bridge])
 		routes = append(routes, Route{
 			Serial: serial, Via: l.bridge, Hops: bridge.Hops + l.Hops,
 			Cost: linkCost(bridge) + l.Cost + queued*l.Cost, Status: l.Status,

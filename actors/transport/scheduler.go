@@ -6,6 +6,16 @@ import (
 	"github.com/remplictl/rempli/actors/link"
 )
 
+// acksInARow is how many acknowledgements may pass data that is waiting. Were
+// there no limit, repeats that ask for them could keep the answers from ever leaving.
+const acksInARow = 2
+
+// The two classes of frames within a priority.
+const (
+	acks = iota
+	fragments
+)
+
 // scheduler decides which queue uses the room of one link. Each priority has
 // room of its own, so none waits for a lower one. Within a priority
 // acknowledgements go first, since their neighbours would otherwise repeat
@@ -13,19 +23,18 @@ import (
 type scheduler struct {
 	capacity link.Capacity
 	lanes    map[lane]*laneState
-	turns    [link.Priorities][]*laneState // those with a queue waiting and room
+	turns    [link.Priorities][2][]*laneState // by class: those with a queue waiting
+	acksRun  [link.Priorities]uint8
 	inLink   [link.Priorities]int
 	waiting  int
 }
 
 type laneState struct {
-	queues  []*queueReady
+	queues  [2][]*queueReady
+	hasTurn [2]bool
 	inLink  int
-	hasTurn bool
 	lane    lane
 }
-
-func (l *laneState) acknowledges() bool { return l.queues[0].queue == 0 }
 
 func (s *scheduler) add(q *queueReady) {
 	l := s.lanes[q.lane]
@@ -33,51 +42,56 @@ func (s *scheduler) add(q *queueReady) {
 		l = &laneState{lane: q.lane}
 		put(&s.lanes, q.lane, l)
 	}
+	class := fragments
 	if q.queue == 0 {
-		l.queues = slices.Insert(l.queues, 0, q)
-		if turns := &s.turns[q.lane.priority]; l.hasTurn {
-			*turns, l.hasTurn = slices.DeleteFunc(*turns, func(other *laneState) bool { return other == l }), false
-		}
-	} else {
-		l.queues = append(l.queues, q)
+		class = acks
 	}
+	l.queues[class] = append(l.queues[class], q)
 	s.waiting++
 	s.review(l)
 }
 
 func (s *scheduler) review(l *laneState) {
-	switch {
-	case l.hasTurn:
-	case len(l.queues) > 0 && l.inLink < s.capacity.PeerRoom:
-		turns := &s.turns[l.lane.priority]
-		place := len(*turns)
-		if l.acknowledges() {
-			for place = 0; place < len(*turns) && (*turns)[place].acknowledges(); {
-				place++
-			}
+	for class, queues := range l.queues {
+		if turns := &s.turns[l.lane.priority][class]; !l.hasTurn[class] && len(queues) > 0 && l.inLink < s.capacity.PeerRoom {
+			*turns, l.hasTurn[class] = append(*turns, l), true
 		}
-		*turns, l.hasTurn = slices.Insert(*turns, place, l), true
-	case len(l.queues) == 0 && l.inLink == 0:
+	}
+	if len(l.queues[acks])+len(l.queues[fragments])+l.inLink == 0 {
 		delete(s.lanes, l.lane)
 	}
 }
 
 // next takes room for the queue that is to be served, or returns nil.
 func (s *scheduler) next() *queueReady {
-	for priority, turns := range s.turns {
-		if len(turns) == 0 || s.inLink[priority] >= s.capacity.Room {
-			continue
+	for priority := range s.turns {
+		turns := &s.turns[priority]
+		for s.inLink[priority] < s.capacity.Room && len(turns[acks])+len(turns[fragments]) > 0 {
+			class := fragments
+			if len(turns[fragments]) == 0 || len(turns[acks]) > 0 && s.acksRun[priority] < acksInARow {
+				class = acks
+			}
+			l := turns[class][0]
+			turns[class], l.hasTurn[class] = turns[class][1:], false
+			if l.inLink < s.capacity.PeerRoom { // or else its other class has taken the room
+				return s.take(l, class)
+			}
 		}
-		l := turns[0]
-		q := l.queues[0]
-		s.turns[priority], l.queues, l.hasTurn = turns[1:], l.queues[1:], false
-		s.waiting--
-		s.inLink[priority]++
-		l.inLink++
-		s.review(l)
-		return q
 	}
 	return nil
+}
+
+func (s *scheduler) take(l *laneState, class int) *queueReady {
+	q, priority := l.queues[class][0], l.lane.priority
+	l.queues[class] = l.queues[class][1:]
+	if s.acksRun[priority] = min(s.acksRun[priority]+1, acksInARow); class == fragments {
+		s.acksRun[priority] = 0
+	}
+	s.waiting--
+	s.inLink[priority]++
+	l.inLink++
+	s.review(l)
+	return q
 }
 
 // free gives room back. Room that was taken before a restart is not owed.

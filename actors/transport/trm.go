@@ -43,6 +43,8 @@ func (t *trm) Receive(ctx actor.Context) {
 	case *roomFreed:
 		t.scheduler(m.lane.side).free(m.lane)
 		t.serve(m.lane.side)
+	case *heldBack:
+		t.table.hold(m.slave, m.count)
 	case *findRoute:
 		t.QM.Send(t.findRoute(m))
 	case *lookUp:
@@ -101,7 +103,7 @@ func (t *trm) serve(side link.Side) {
 }
 
 func (t *trm) sampleBacklog() {
-	level := uint16(bits.Len(uint(t.scheduler(link.MasterSide).backlog() / 2)))
+	level := uint16(bits.Len(uint((t.scheduler(link.MasterSide).backlog() + t.table.heldInAll) / 2)))
 	if level != t.backlogLevel {
 		t.backlogLevel = level
 		t.showStatus()
@@ -139,6 +141,7 @@ func (t *trm) linkUp(m *link.Up) {
 
 // qmStarted takes back the room and the lists that were given to the old QM.
 func (t *trm) qmStarted() {
+	t.table.held, t.table.heldInAll = nil, 0
 	for side, s := range t.schedulers {
 		if s != nil {
 			s.reset(s.capacity)
@@ -215,7 +218,7 @@ func (t *trm) findRoute(m *findRoute) *routeFound {
 			found.hop = hop{link.SlaveSide, t.masters[choice].Serial}
 		}
 	default:
-		if routes := t.table.routes(m.serial); len(routes) > 0 {
+		if routes := t.table.routesBehind(m.serial, t.table.held); len(routes) > 0 {
 			found.hop = hop{link.MasterSide, routes[0].Via}
 		}
 	}

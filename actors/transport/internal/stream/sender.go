@@ -73,6 +73,9 @@ func (s *Sender) Flushed() bool { return s.sealed && s.buffered == 0 && len(s.wi
 // Heard reports whether the receiver has acknowledged anything.
 func (s *Sender) Heard() bool { return s.base > 0 }
 
+// Settled reports whether the receiver has acknowledged all that was sent so far.
+func (s *Sender) Settled() bool { return s.Heard() && len(s.window) == 0 }
+
 // Ready reports whether Take has a fragment, given that many bytes for a new one.
 func (s *Sender) Ready(room int) bool {
 	return s.probe || s.firstLost() >= 0 || s.canCut(room)
