@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
@@ -16,6 +17,8 @@ type Assignment struct {
 	issuers       []map[int][]int // by traffic block and island: the access points, in the order to try
 	shares        [][]*share      // by shard
 	responseSizes map[uint32]int
+
+	multicastTargets map[int][]int // by traffic block: ascending devices
 }
 
 // share is the part of one traffic block that one shard orders.
@@ -29,10 +32,14 @@ type share struct {
 // Assign divides the plan's traffic. islandOf gives each segment's island.
 func Assign(p *plan.Plan, islandOf []int) *Assignment {
 	a := &Assignment{plan: p, islandOf: islandOf, shares: make([][]*share, len(p.Segments)), responseSizes: map[uint32]int{}}
+	a.multicastTargets = map[int][]int{}
 	for t := range p.Traffic {
 		block := &p.Traffic[t]
 		a.responseSizes[application(t)] = block.ResponseSize
 		a.issuers = append(a.issuers, issuersByIsland(p, block, islandOf))
+		if block.Kind == plan.Multicast {
+			a.multicastTargets[t] = slices.Sorted(slices.Values(block.To))
+		}
 		var made []*share
 		for i, device := range block.Subjects() {
 			home := a.ledgerShard(t, device)

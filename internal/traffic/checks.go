@@ -3,6 +3,7 @@ package traffic
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"github.com/remplictl/rempli/actors/driver"
 	"github.com/remplictl/rempli/actors/link"
@@ -23,8 +24,12 @@ func (w *Witness) Arrived(in *transport.Indication) {
 		subject, round = o.subject(in.Label), in.Label.Tag/uint64(len(block.Subjects()))
 	}
 	misplaced := subject != w.device
-	if block.Kind == plan.Alarm {
+	switch block.Kind {
+	case plan.Alarm:
 		misplaced = in.From != o.plan.Devices[subject].Address
+	case plan.Multicast:
+		_, isTarget := slices.BinarySearch(o.multicastTargets[traffic], w.device)
+		misplaced = !isTarget
 	}
 	key := arrivalKey{traffic, subject, w.device}
 	if o.arrivals[key] == nil {

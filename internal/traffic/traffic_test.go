@@ -68,6 +68,17 @@ func TestAWitnessNoticesWhatIsWrong(t *testing.T) {
 	}
 }
 
+func TestAWitnessNoticesAMulticastAtADeviceThatIsNoTarget(t *testing.T) {
+	for device, want := range []int{1, 0} { // an access point, then a node
+		shard := kernel.NewSystem(1, nil).NewShard(0)
+		witness, _ := twoStreets(plan.Traffic{Kind: plan.Multicast}).Open(shard, 0).Witness(device)
+		witness.Arrived(&transport.Indication{Service: transport.Multicast, Label: link.Label{Application: 1}})
+		if got := shard.Violations(); len(got) != want {
+			t.Errorf("device %d: violations %v, want %d", device, got, want)
+		}
+	}
+}
+
 func TestRoundsForgetTheirBeginningButNotItsMembers(t *testing.T) {
 	var r rounds
 	for round := range uint64(1000) {

@@ -36,6 +36,8 @@ type Witness struct {
 type heldOrder struct {
 	ledger   kernel.ShardID
 	deadline kernel.Time
+	// putOff is the timeout of an order that an ailing device may not have begun to count.
+	putOff kernel.Time
 }
 
 // Witness makes a device's witness and the settings of its driver.
@@ -58,7 +60,11 @@ func (w *Witness) order(n *note) {
 		w.held = map[link.Label]heldOrder{}
 	}
 	timeout, block := max(n.At-o.shard.Now(), 0), o.block(n.Label)
-	w.held[n.Label] = heldOrder{n.Ledger, o.shard.Now() + timeout}
+	held := heldOrder{ledger: n.Ledger, deadline: o.shard.Now() + timeout}
+	if !w.tree.Healthy() {
+		held.putOff = max(timeout, 1)
+	}
+	w.held[n.Label] = held
 	order := &driver.Order{Service: services[block.Kind], Priority: block.Priority, Label: n.Label, Size: block.Size, Timeout: timeout}
 	if block.Kind != plan.Alarm {
 		order.To = n.Addresses
@@ -86,7 +92,11 @@ func (w *Witness) heldLabels() []link.Label {
 func (w *Witness) audit() {
 	shard := w.office.shard
 	for _, label := range w.heldLabels() {
-		if shard.Now() > w.held[label].deadline+time.Second && w.tree.Healthy() {
+		switch held := w.held[label]; {
+		case !w.tree.Healthy():
+		case held.putOff > 0:
+			w.held[label] = heldOrder{ledger: held.ledger, deadline: shard.Now() + held.putOff}
+		case shard.Now() > held.deadline+time.Second:
 			w.violate("no_outcome", label, "is past its timeout without an outcome")
 			w.Concluded(&transport.Outcome{Label: label, Failure: transport.Timeout})
 		}
