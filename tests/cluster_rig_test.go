@@ -69,7 +69,11 @@ func (r rig) start(args ...string) *process {
 		close(p.ended)
 	}()
 	r.Cleanup(func() {
-		if <-p.ended; r.Failed() {
+		// With GOFLAGS=-race in the environment, the binary has the race detector too.
+		if <-p.ended; strings.Contains(p.stderr.String(), "DATA RACE") {
+			r.Error("a data race")
+		}
+		if r.Failed() {
 			r.Logf("%s\n%s", strings.Join(args, " "), &p.stderr)
 		}
 	})

@@ -54,6 +54,6 @@ func work(c *cli.Context) (err error) {
 	defer worker.Close()
 	fmt.Fprintf(c.App.Writer, "Worker listening on %s with %s, in a cluster of %d\n",
 		worker.Address(), output.Plural(worker.Threads(), "thread"), len(worker.Members()))
-	<-c.Context.Done()
+	<-c.Done()
 	return nil
 }

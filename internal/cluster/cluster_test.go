@@ -1,3 +1,7 @@
+// Proto.Actor sets gRPC's global logger at each start, so a process with several nodes races.
+// The race detector sees the cluster through the real processes in tests/.
+//go:build !race
+
 package cluster
 
 import (
@@ -18,8 +22,6 @@ import (
 	"github.com/remplictl/rempli/medium"
 	"github.com/remplictl/rempli/topologies"
 )
-
-// These tests keep the workers in one process, where the race detector sees them all.
 
 func must[T any](value T, err error) T {
 	if err != nil {

@@ -65,28 +65,32 @@ type screenedStream struct {
 }
 
 func (s *screenedStream) RecvMsg(into any) error {
-	if err := s.ServerStream.RecvMsg(into); err != nil {
-		return err
-	}
 	message, _ := into.(*remote.RemoteMessage)
-	if batch := message.GetMessageBatch(); batch != nil && !screen(batch, s.address) {
+	err := s.ServerStream.RecvMsg(message)
+	// The gate has decided. Proto.Actor would ask its list of banned members, without the lock.
+	for err == nil && message.GetConnectRequest() != nil {
+		if err = s.SendMsg(&remote.RemoteMessage{MessageType: &remote.RemoteMessage_ConnectResponse{ConnectResponse: &remote.ConnectResponse{}}}); err == nil {
+			err = s.ServerStream.RecvMsg(message)
+		}
+	}
+	if err == nil && !screen(message.GetMessageBatch(), s.address) {
 		return errStray
 	}
-	return nil
+	return err
 }
 
 // screen also readdresses the batch to this node. It may have been dialled by
 // another name, and must never pass a message on.
 func screen(batch *remote.MessageBatch, address string) bool {
-	for _, target := range batch.Targets {
+	for _, target := range batch.GetTargets() {
 		if target.Address = address; !strings.HasPrefix(target.Id, linkPrefix) {
 			return false
 		}
 	}
-	for _, e := range batch.Envelopes {
+	for _, e := range batch.GetEnvelopes() {
 		if e.Target < 0 || int(e.Target) >= len(batch.Targets) || e.TypeId != 0 || e.SerializerId != 0 || e.Sender != 0 {
 			return false
 		}
 	}
-	return slices.Equal(batch.TypeNames, []string{"google.protobuf.BytesValue"})
+	return slices.Equal(batch.GetTypeNames(), []string{"google.protobuf.BytesValue"})
 }

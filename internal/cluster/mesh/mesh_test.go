@@ -1,3 +1,7 @@
+// Proto.Actor sets gRPC's global logger at each start, so a process with several nodes races.
+// The race detector sees the cluster through the real processes in tests/.
+//go:build !race
+
 package mesh
 
 import (

@@ -41,9 +41,6 @@ type node struct {
 	callbacks map[string]net.Conn // by the address of a visitor, until Proto.Actor dials it
 }
 
-// starting guards gRPC's global logger, which remote sets each time that it starts.
-var starting sync.Mutex
-
 // start listens at bind. advertised may be empty, to use the address that was bound.
 func (n *node) start(bind netip.AddrPort, advertised string, startCluster func(*cluster.Cluster)) error {
 	n.ctx, n.cancel = context.WithCancel(context.Background())
@@ -69,8 +66,6 @@ func (n *node) start(bind netip.AddrPort, advertised string, startCluster func(*
 	config.GossipInterval = math.MaxInt64
 	n.cluster = cluster.New(n.system, config)
 
-	starting.Lock()
-	defer starting.Unlock()
 	failure := make(chan error, 1)
 	// Starting panics if the port is taken, and sleeps for a second once it has succeeded.
 	go func() {
