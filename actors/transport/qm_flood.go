@@ -25,10 +25,12 @@ func (q *qm) enlistBridges(out *outbound) {
 	if !out.isFlood() {
 		return
 	}
+	// A bridge cannot speak before the header has told it that it is concerned.
+	headerFragments := uint32(len(out.header.Append(nil)) / (q.capacity[link.MasterSide].PayloadBytes - wire.HeaderBytes))
 	for _, group := range out.header.Groups {
 		if group.Via != 0 {
 			n := q.neighbour(hop{link.MasterSide, group.Via})
-			out.listeners = append(out.listeners, &listener{neighbour: n, limit: stream.Window})
+			out.listeners = append(out.listeners, &listener{neighbour: n, limit: headerFragments + stream.Window})
 			q.await(n, out.header.Priority, +1)
 		}
 	}
@@ -57,6 +59,7 @@ func (q *qm) allowFlood(out *outbound) {
 
 // flooded takes the link's word in place of an acknowledgement.
 func (q *qm) flooded(out *outbound, fragment uint32) {
+	out.floodedAt = q.QM.Now()
 	if out.sender.Dismiss(fragment); out.sender.Flushed() {
 		q.conclude(out, 0, nil)
 	}
@@ -82,7 +85,7 @@ func (q *qm) dropSilentBridges(out *outbound) {
 	q.dismissBridges(out, func(l *listener) bool {
 		silence, patience := q.QM.Now()-l.heardAt, 16*l.patience(maxDoublings)
 		if l.heardAt == 0 {
-			silence, patience = q.QM.Now()-out.firstSentAt, l.patience(maxDoublings)
+			silence, patience = q.QM.Now()-out.floodedAt, l.patience(maxDoublings)
 		}
 		return !l.loggedIn || l.limit <= out.sender.Cut() && silence > patience
 	})

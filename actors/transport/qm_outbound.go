@@ -48,6 +48,7 @@ type outbound struct {
 
 	unreached []uint32
 	listeners []*listener
+	floodedAt kernel.Time // of the latest fragment
 }
 
 type (

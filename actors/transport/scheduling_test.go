@@ -162,3 +162,19 @@ func TestAcknowledgementsDoNotWaitBehindABurst(t *testing.T) {
 		t.Errorf("%d frames, want a request, a response and an acknowledgement for each node", len(lv.frames))
 	}
 }
+
+func TestALongListOfTargetsNeitherStallsAMulticastNorEndsThePushBack(t *testing.T) {
+	tiny := wire{payload: link.MinPayloadBytes, perFrame: time.Millisecond}
+	n := newTwoLevels(t, 1, tiny, slow, 800)
+	var to []uint32
+	for i := 0; i < len(n.nodes); i += 2 { // no two make a run, so the header outgrows a window
+		to = append(to, n.nodes[i].address)
+	}
+	n.ap.issue(transport.Command{Service: transport.Multicast, To: to, Data: noise(1, 200_000)})
+	if n.run(time.Second); len(n.lv.frames) == 0 {
+		t.Error("the bridge has not begun to forward")
+	}
+	if n.run(30 * time.Second); len(n.mv.frames)*tiny.payload > len(n.lv.frames)*slow.payload*3/2+8192 {
+		t.Errorf("%d frames came for %d that went on", len(n.mv.frames), len(n.lv.frames))
+	}
+}
