@@ -28,14 +28,14 @@ type issued struct {
 
 var pduSizes = rapid.OneOf(rapid.IntRange(0, 130), rapid.IntRange(505, 520), rapid.IntRange(0, 20_000))
 
-func (n *twoLevels) issueRandom(t *rapid.T) issued {
+func (n *twoLevels) issueRandom(t *rapid.T, timeout time.Duration) issued {
 	far := n.all()[rapid.IntRange(1, len(n.nodes)+1).Draw(t, "device")]
 	op := issued{source: n.ap, receiver: far, command: transport.Command{
 		Service:  rapid.SampledFrom([]transport.Service{transport.Request, transport.Send, transport.Alarm, transport.Multicast}).Draw(t, "service"),
 		To:       []uint32{far.address},
 		Priority: link.Priority(rapid.IntRange(0, link.Priorities-1).Draw(t, "priority")),
 		Data:     noise(n.commands, pduSizes.Draw(t, "size")),
-		Timeout:  6 * time.Hour,
+		Timeout:  timeout,
 	}}
 	if op.command.Service == transport.Alarm {
 		op.source, op.receiver, op.command.To = far, n.ap, nil
@@ -77,6 +77,9 @@ func (n *twoLevels) checkDrained(t interface{ Fatalf(string, ...any) }) {
 		if queued := d.Transport.Queued(); queued != 0 {
 			t.Fatalf("device %d still holds %d queues", d.serial, queued)
 		}
+		if owed := d.Transport.Owed(); owed != 0 {
+			t.Fatalf("device %d still owes %d places", d.serial, owed)
+		}
 	}
 }
 
@@ -85,7 +88,7 @@ func TestEveryPDUSurvivesLossRepeatsAndReordering(t *testing.T) {
 		n := newTwoLevels(t, rapid.Uint64().Draw(t, "seed"), drawWire(t, "mv"), drawWire(t, "lv"), 2)
 		var ops []issued
 		for range rapid.IntRange(1, 25).Draw(t, "operations") {
-			ops = append(ops, n.issueRandom(t))
+			ops = append(ops, n.issueRandom(t, 6*time.Hour))
 			n.run(time.Duration(rapid.IntRange(0, 500).Draw(t, "pause ms")) * time.Millisecond)
 		}
 		n.run(7 * time.Hour)
@@ -109,10 +112,17 @@ func TestRestartsNeverRepeatOrCorruptAPDU(t *testing.T) {
 			if rapid.Bool().Draw(t, "crash") {
 				victim := rapid.SampledFrom(n.all()).Draw(t, "victim")
 				cell := victim.Cells()[rapid.IntRange(0, len(victim.Cells())-1).Draw(t, "actor")]
-				victim.Crash(cell)
+				if rapid.Bool().Draw(t, "hang") {
+					victim.Hang(cell) // its siblings may restart before the watchdog finds it
+				} else {
+					victim.Crash(cell)
+				}
 				mayForget[victim] = true
 			} else {
-				ops = append(ops, n.issueRandom(t))
+				timeout := rapid.SampledFrom([]time.Duration{time.Second, 20 * time.Second, 6 * time.Hour}).Draw(t, "timeout")
+				for range rapid.IntRange(1, 4).Draw(t, "burst") {
+					ops = append(ops, n.issueRandom(t, timeout))
+				}
 			}
 			n.run(time.Duration(rapid.IntRange(0, 1500).Draw(t, "pause ms")) * time.Millisecond)
 		}
