@@ -90,4 +90,10 @@ func TestClusterSurvivesAPartitionBetweenMachines(t *testing.T) {
 	if len(healed.Placement) != 3 {
 		t.Errorf("after the partition: %+v", healed.Placement)
 	}
+
+	// The caller reaches all three, but two of them not each other.
+	l.do("-n %s2 route add blackhole 192.0.2.3", l.name)
+	run = caller.up(districtsFile, short+" --cluster "+first.address)
+	run.wantSame(r.up(districtsFile, short))
+	run.await("starting the split island again: parts=2")
 }
