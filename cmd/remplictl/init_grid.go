@@ -29,7 +29,6 @@ grid "grid" {
 }
 
 traffic "request" "reads" {
-  to            = "grid-node-*"
   size          = 16
   response_size = 200
   start         = "15m"

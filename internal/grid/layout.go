@@ -63,6 +63,7 @@ func Import(n *Network, options Options) (*Layout, error) {
 	}
 	layout.build(g, feeds, options)
 	layout.warnOfUnfed(g)
+	layout.warnOfReach()
 	return layout, nil
 }
 

@@ -32,6 +32,8 @@ const substation = "T sub buses=[hv mv] kvs=[110 20];"
 func TestImportRule(t *testing.T) {
 	for _, c := range []struct{ name, script, want, warning string }{
 		{"two levels", substation + "T k buses=[mv lv] kvs=[20 .4];H 1 bus=lv;H 2 bus=lv;H 3 bus=mv", "ap-sub bridge-k<sub node-mv<sub node-lv<k", ""},
+		{"long lines", substation + "L 1 mv a length=15e3;L 2 a b length=15e3;L 3 b c length=20e3;H a bus=a;H b bus=b;H c bus=c",
+			"ap-sub node-a<sub node-b<sub node-c<sub", "1 device(s) are out of their master's reach: node-c."},
 		{"reversed", "T sub buses=[mv hv] kvs=[20 110];T k buses=[lv mv] kvs=[.4 20];H 1 bus=lv", "ap-sub bridge-k<sub node-lv<k", ""},
 		{"parallel", substation + "T twin buses=[hv mv] kvs=[110 20];T a buses=[mv x] kvs=[20 .4];T b buses=[mv y] kvs=[20 .4];L l x y", "ap-sub bridge-a<sub", ""},
 		{"regulator", substation + "T r buses=[mv far] kvs=[20 20];H 1 bus=far", "ap-sub node-far<sub", ""},

@@ -30,6 +30,9 @@ var properties = map[string]vocabulary{
 	"load": newVocabulary(`phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status class vminpu vmaxpu vminnorm
 		vminemerg xfkva allocationfactor kva %mean %stddev cvrwatts cvrvars kwh kwhdays cfactor cvrcurve numcust zipv %seriesrl relweight
 		vlowpu puxharm xrharm`, sourceProperties),
+	"fuse":       protectionProperties,
+	"recloser":   protectionProperties,
+	"relay":      protectionProperties,
 	"swtcontrol": newVocabulary("switchedobj switchedterm action lock delay normal state reset", controlProperties),
 	"regcontrol": newVocabulary(`transformer winding vreg band ptratio ctprim r x bus delay reversible revvreg revband revr revx tapdelay
 		debugtrace maxtapchange inversetime tapwinding vlimit ptphase revthreshold revdelay revneutral eventlog remoteptratio tapnum reset
@@ -39,7 +42,7 @@ var properties = map[string]vocabulary{
 // descriptive classes are data, meters and controls, which are not worth a warning.
 var descriptive = strings.Fields(`loadshape tshape priceshape xycurve growthshape tcc_curve spectrum wiredata cndata tsdata linespacing
 	linegeometry monitor energymeter sensor capcontrol gendispatcher storagecontroller invcontrol expcontrol upfccontrol espvlcontrol
-	relay recloser fuse fmonitor dynamicexp`)
+	fmonitor dynamicexp`)
 
 var commands = newVocabulary(`new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect
 	help quit ? next panel sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages currents powers
@@ -49,4 +52,5 @@ var commands = newVocabulary(`new edit more m ~ select save show solve enable di
 	_samplecontrols _docontrolactions _showcontrolqueue _solvedirect _solvepflow addbusmarker uuids guids setloadandgenkv cvrtloadshapes
 	nodediff rephase setbusxy updatestorage obfuscate latlongcoords batchedit pstcalc variable reprocessbuses clearbusmarkers relcalc
 	var cleanup finishtimestep nodelist connect disconnect remove calcincmatrix calcincmatrix_o refine_buslevels calclaplacian
-	newactor clearall wait solveall tear_circuit abort clone giscoords`)
+	exportoverloads exportvviolations zsc012 allpceatbus allpdeatbus totalpowers giscoords clearall comhelp newactor wait solveall
+	aggregateprofiles tear_circuit abort clone`)

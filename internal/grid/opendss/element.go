@@ -19,22 +19,23 @@ type element struct {
 	disabled    bool
 	phases      int
 	terminals   []terminal
-	active      int // the winding that bus= and kv= set, or the terminal that a control switches
+	active      int // the winding that bus= and kv= set
 
-	length       float64
-	hasLength    bool
-	unitKM       float64 // 0 if not stated
-	impliedKM    float64 // the unit of its line code or geometry
-	isSwitch     bool
-	controlled   string // class.name in lower case
-	holdsOpen    bool
-	stateIsGiven bool
+	length    float64
+	hasLength bool
+	unitKM    float64 // 0 if not stated
+	impliedKM float64 // the unit of its line code or geometry
+	isSwitch  bool
+
+	control
 }
 
 type terminal struct {
 	bus  string // with its nodes
 	kv   float64
 	open uint64 // a bit for each open conductor
+
+	operatedAt int // by circuit.nextOperation
 }
 
 func newElement(class, name string) *element {
@@ -55,7 +56,9 @@ func (s *script) edit(e *element, l *lexer) error {
 		position++
 		if p.name != "" {
 			if position, ok = known.index[p.name]; !ok {
-				s.doubt("unknown properties", "%s.%s", e.class, p.name)
+				if !isProtection(e.class) {
+					s.doubt("unknown properties", "%s.%s", e.class, p.name)
+				}
 				position = len(known.words)
 			}
 		}
@@ -84,13 +87,14 @@ func (s *script) set(e *element, property string, p param, l *lexer) (err error)
 	case "basekv":
 		e.terminals[0].kv, err = l.kv(p)
 	default:
+		if isControl(e.class) {
+			return s.setOnControl(&e.control, property, p, l)
+		}
 		switch e.class {
 		case "line", "linecode":
 			return s.setOnLine(e, property, p, l)
 		case "transformer", "autotrans", "xfmrcode":
 			return s.setOnTransformer(e, property, p, l)
-		case "swtcontrol", "regcontrol":
-			return e.setOnControl(property, p, l)
 		}
 	}
 	return err
@@ -149,7 +153,11 @@ func (s *script) setOnTransformer(e *element, property string, p param, l *lexer
 	case "xfmrcode":
 		return s.copyFrom(e, "xfmrcode", p.value)
 	case "buses", "kvs":
-		for i, item := range l.items(p.value, len(e.terminals)) {
+		for i, item := range l.items(p.value, len(e.terminals)+1) {
+			if i == len(e.terminals) {
+				s.doubt("arrays with more values than windings", "%s.%s %s=[%s]", e.class, e.name, property, p.value)
+				break
+			}
 			if item.name != "" {
 				return errors.New("arrays from files are not read; write the values out")
 			}
@@ -159,6 +167,8 @@ func (s *script) setOnTransformer(e *element, property string, p param, l *lexer
 				return err
 			}
 		}
+		fallthrough
+	case "conns", "kvas", "taps", "%rs":
 		e.active = len(e.terminals) - 1
 	}
 	return err
@@ -171,28 +181,7 @@ func (e *element) resize(windings int) {
 	e.terminals, e.active = e.terminals[:windings], min(e.active, windings-1)
 }
 
-func (e *element) setOnControl(property string, p param, l *lexer) error {
-	opens := strings.HasPrefix(strings.ToLower(p.value), "o")
-	switch property {
-	case "transformer":
-		e.controlled = key("transformer", p.value)
-	case "switchedobj":
-		e.controlled = strings.ToLower(p.value)
-	case "switchedterm":
-		n, err := l.whole(p, 1, maxWindings)
-		e.active = max(0, n-1)
-		return err
-	case "action", "state":
-		e.holdsOpen, e.stateIsGiven = opens, true
-	case "normal":
-		if !e.stateIsGiven {
-			e.holdsOpen = opens
-		}
-	}
-	return nil
-}
-
-// copyFrom takes over ratings, but neither connections nor state.
+// copyFrom takes over ratings and what a control does, but no connections.
 func (s *script) copyFrom(e *element, class, name string) error {
 	model := s.elements[key(class, name)]
 	if model == nil {
@@ -205,6 +194,9 @@ func (s *script) copyFrom(e *element, class, name string) error {
 	}
 	e.phases, e.length, e.hasLength, e.isSwitch = model.phases, model.length, model.hasLength, model.isSwitch
 	e.unitKM, e.impliedKM = model.unitKM, model.impliedKM
+	if e.control = model.control; e.setAt > 0 {
+		e.setAt = s.nextOperation()
+	}
 	return nil
 }
 

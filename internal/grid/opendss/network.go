@@ -59,11 +59,8 @@ func (b *builder) build() error {
 	}
 	b.applyControls()
 	for _, e := range b.ordered {
-		switch e.class {
-		case "linecode", "xfmrcode", "swtcontrol", "regcontrol":
-			continue
-		}
 		switch {
+		case e.class == "linecode" || e.class == "xfmrcode" || isControl(e.class):
 		case e.disabled:
 			b.net.Skip("disabled", 1)
 		case e.terminals[0].bus == "" || e.class == "line" && e.terminals[1].bus == "":
@@ -88,18 +85,6 @@ func (b *builder) build() error {
 		}
 	}
 	return nil
-}
-
-func (b *builder) applyControls() {
-	for _, control := range b.byClass["regcontrol"] {
-		b.regulated[b.elements[control.controlled]] = true
-	}
-	for _, control := range b.byClass["swtcontrol"] {
-		switched := cmp.Or(b.elements[control.controlled], b.elements["line."+control.controlled])
-		if switched != nil && control.holdsOpen && !control.disabled {
-			switched.terminals[min(control.active, len(switched.terminals)-1)].open = allConductors
-		}
-	}
 }
 
 func (b *builder) addTransformer(e *element) {

@@ -23,6 +23,7 @@ type circuit struct {
 	active          *element // nil if it is of a class that is not read
 	activeClass     string
 	allowDuplicates bool
+	operations      int // of switches
 }
 
 func newCircuit() circuit {

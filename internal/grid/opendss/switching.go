@@ -43,6 +43,7 @@ func (s *script) operate(l *lexer, open bool) (err error) {
 	if conductor > 0 {
 		conductors = 1 << (conductor - 1)
 	}
+	t.operatedAt = s.nextOperation()
 	if t.open &^= conductors; open {
 		t.open |= conductors
 	}
@@ -51,10 +52,16 @@ func (s *script) operate(l *lexer, open bool) (err error) {
 
 const allConductors = ^uint64(0)
 
+var whereClause = regexp.MustCompile(`(?i)^[^!/]*\swhere\s`)
+
 func (s *script) batchEdit(l *lexer) error {
 	const maxPatternBytes = 1000
 	class, pattern := s.object(l)
 	if len(s.byClass[class]) == 0 {
+		return nil
+	}
+	if whereClause.MatchString(l.rest) {
+		s.doubt("BatchEdit commands with a where clause", "%s.%s", class, pattern)
 		return nil
 	}
 	matcher, err := regexp.Compile("(?i)" + pattern)

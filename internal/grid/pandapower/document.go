@@ -17,7 +17,7 @@ func openNet(text []byte) (object, error) {
 	var net object
 	if err := unmarshal(text, &net); err != nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			return nil, fmt.Errorf("line %d: this is not whole, valid JSON (%w); write it again with pandapower.to_json",
+			return nil, fmt.Errorf("line %d: this is not whole, valid JSON (%w); write it again with pandapower.to_json, without encryption",
 				textfile.LineAt(text, int(syntax.Offset)), err)
 		}
 		return nil, errNotANet

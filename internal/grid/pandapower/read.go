@@ -33,7 +33,7 @@ func Parse(text []byte) (*grid.Network, error) {
 	}
 	r := &reader{tables: tables, net: &grid.Network{}, buses: map[string]int{}, open: map[terminal]bool{}}
 	r.each("bus", r.addBus)
-	r.each("bus_geodata", r.addGeodata)
+	r.addGeodata()
 	r.each("switch", r.addSwitch)
 	r.inService("line", func(e *row) { r.addLine(e, "l", e.number("length_km", 0, grid.MaxLineKM)) })
 	r.inService("impedance", r.addImpedance)
@@ -79,19 +79,7 @@ func (r *reader) addBus(e *row) {
 		return
 	}
 	r.buses[e.id], r.kv = len(r.net.Buses), append(r.kv, e.number("vn_kv", 1e-6, 1e4))
-	bus := grid.Bus{ID: e.id}
-	// From version 3, a GeoJSON point.
-	var point struct{ Coordinates []json.RawMessage }
-	if geo := e.cell("geo"); geo != nil && unmarshal(unquote(geo), &point) == nil && len(point.Coordinates) >= 2 {
-		bus.Place = grid.PlaceAt(parseNumber(point.Coordinates[0]), parseNumber(point.Coordinates[1]))
-	}
-	r.net.Buses = append(r.net.Buses, bus)
-}
-
-func (r *reader) addGeodata(e *row) {
-	if bus, known := r.buses[e.id]; known && bus != plan.None && r.net.Buses[bus].Place == nil {
-		r.net.Buses[bus].Place = grid.PlaceAt(parseNumber(e.cell("x")), parseNumber(e.cell("y")))
-	}
+	r.net.Buses = append(r.net.Buses, grid.Bus{ID: e.id, Place: placeOf(e.cell("geo"))}) // from version 3
 }
 
 // bus is plan.None for one that is out of service.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/grid"
 	"github.com/remplictl/rempli/internal/grid/gridtest"
+	"github.com/remplictl/rempli/internal/plan"
 )
 
 // tables gives each table as its columns and rows, parted by bars. Indices count from 0.
@@ -100,6 +101,23 @@ func TestSlackGeneratorsImpedancesAndGeoJSON(t *testing.T) {
 	layout := gridtest.CheckImport(t, n, gridtest.Options)
 	if got := gridtest.Devices(layout); got != "ap-gen-0 node-1<gen-0" || n.Buses[0].Place.Y != 48 || n.Buses[0].Place == n.Buses[1].Place {
 		t.Errorf("got %s at %v", got, n.Buses[0].Place)
+	}
+}
+
+func TestCoordinatesInAnyFormNeverStopTheImport(t *testing.T) {
+	const features = `{"type":"FeatureCollection","features":[{"id":"0","properties":{"x":0,"y":0},"geometry":{"type":"Point","coordinates":[8,48]}}]}`
+	for geodata, want := range map[string]struct {
+		place *plan.Place
+		notes int
+	}{
+		`{"_class":"GeoDataFrame","columns":{"_class":"Index"},"_object":` + string(quote(features)) + "}": {grid.PlaceAt(8, 48), 0},
+		"null": {},
+		"[1]":  {nil, 1},
+	} {
+		n, err := Parse([]byte(`{"bus":{"columns":["vn_kv"],"index":[0],"data":[[1]]},"bus_geodata":` + geodata + "}"))
+		if err != nil || !reflect.DeepEqual(n.Buses[0].Place, want.place) || len(n.Notes) != want.notes {
+			t.Errorf("%s: got %+v, %v", geodata, n, err)
+		}
 	}
 }
 

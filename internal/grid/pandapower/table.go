@@ -39,7 +39,7 @@ func (*ignored) UnmarshalJSON([]byte) error { return nil }
 
 // openTable gives an empty table for one that is absent.
 func openTable(value json.RawMessage) (t table, err error) {
-	if value == nil {
+	if value == nil || string(value) == "null" {
 		return t, nil
 	}
 	var frame struct {
