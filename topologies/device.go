@@ -34,14 +34,9 @@ func (l *loader) decodeDevice(b *block) {
 
 func (b *block) identifier(name string, into *uint32) {
 	var n uint64
-	if !b.unsigned(name, &n) {
-		return
+	if b.unsigned(name, &n, 1, uint64(link.Broadcast-1)) {
+		*into = uint32(n)
 	}
-	if n < 1 || n >= uint64(link.Broadcast) {
-		b.errorf(name, "%s must be from 1 to %d, not %d.", name, link.Broadcast-1, n)
-		return
-	}
-	*into = uint32(n)
 }
 
 // segmentOf resolves a reference to one segment. Where there is only one, it need not be named.
@@ -56,6 +51,10 @@ func (l *loader) segmentOf(b *block, attribute string) int {
 		}
 	} else if attribute == "segment" && len(l.plan.Segments) == 1 && !b.has(attribute) {
 		return 0
+	} else if len(l.plan.Segments) == 0 && l.errors == 0 && b.index != noInstance {
+		b.errorf("", `the topology has no segment for this device. Add one: segment "lv" {}`)
+		l.incomplete = true
+		return plan.None
 	}
 	b.require(attribute)
 	l.incomplete = l.incomplete || b.index != noInstance

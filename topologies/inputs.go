@@ -1,15 +1,19 @@
 package topologies
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/remplictl/rempli/internal/suggest"
 )
 
 // InputsFolder is where [Topology.Save] copies matrices and grids.
@@ -28,12 +32,8 @@ func (b *block) file(name string) (path string, ok bool) {
 	if !b.text(name, &written) {
 		return "", false
 	}
-	if path = written; !filepath.IsAbs(path) {
-		path = filepath.Join(b.loader.folder, path)
-	}
-	// A topology written on Windows.
-	if _, err := os.Stat(path); err != nil {
-		path = filepath.Clean(strings.ReplaceAll(path, `\`, "/"))
+	if path, ok = b.locate(name, written); !ok {
+		return "", false
 	}
 	d := &b.loader.draft
 	in := d.inputs[written]
@@ -46,6 +46,40 @@ func (b *block) file(name string) (path string, ok bool) {
 		in.users = append(in.users, user)
 	}
 	return path, true
+}
+
+// locate reports a file that is not there, and leaves other trouble to its reader.
+func (b *block) locate(name, written string) (path string, ok bool) {
+	// The second is for a topology written on Windows.
+	for _, path = range []string{written, strings.ReplaceAll(written, `\`, "/")} {
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(b.loader.folder, path)
+		}
+		if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) && written != "" {
+			return path, true
+		}
+	}
+	switch {
+	case written == "":
+		b.errorf(name, "%s is empty. Name a file, relative to the topology.", name)
+	case strings.ContainsFunc(written, unicode.IsControl):
+		b.errorf(name, "there is no file %.200q: %s", written, backslashAdvice)
+	default:
+		b.errorf(name, "cannot read %.300s: no such file. %s", path, lazyText(func() string { return fileHint(path) }))
+	}
+	return "", false
+}
+
+func fileHint(path string) string {
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = entry.Name()
+	}
+	if nearest, ok := suggest.Nearest(filepath.Base(path), names); ok {
+		return fmt.Sprintf("Did you mean %q?", nearest)
+	}
+	return "Paths are relative to the topology file."
 }
 
 // alsoRead notes the files that the one named by an attribute includes.

@@ -70,6 +70,7 @@ type loader struct {
 	// so that complaints about their absence would only mislead.
 	incomplete bool
 	unmade     []string // the labels of those blocks
+	zeroed     []string // the labels of blocks with count = 0
 	overfull   bool     // a limit on devices has been passed, so no more are made
 	selected   int      // towards maxSelected
 	links      int      // towards maxLinks
@@ -130,7 +131,7 @@ func (l *loader) decodeSimulation(b *block, options Options) bool {
 		return false
 	}
 	b.duration("duration", &l.plan.Duration, 0, maxDuration)
-	b.unsigned("seed", &l.plan.Seed)
+	b.unsigned("seed", &l.plan.Seed, 0, math.MaxUint64)
 	if split := false; b.flag("split", &split) {
 		l.plan.Split = &split
 	}

@@ -1,6 +1,8 @@
 package topologies
 
 import (
+	"math"
+
 	"github.com/remplictl/rempli/internal/channelgen"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/medium"
@@ -24,7 +26,7 @@ func decodeArea(b *block, s *site) plan.Medium {
 	b.number("loss_db_per_km", &area.LossDBPerKM, 0, maxLossDB)
 	b.number("tap_db", &area.TapDB, 0, maxLossDB)
 	b.number("budget_db", &area.BudgetDB, 0, maxLossDB)
-	b.unsigned("seed", &area.Seed)
+	b.unsigned("seed", &area.Seed, 0, math.MaxUint64)
 	key := areaKey{area, len(s.segment.Stations)}
 	cable, known := s.loader.memo[key].(*medium.Cable)
 	if !known {

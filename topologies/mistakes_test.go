@@ -35,7 +35,7 @@ var mistakes = map[string]string{
 	`node "" {}`:                                                   `must not be empty`,
 	`node "a\nb" {}`:                                               `control character`,
 	`node "x" { segment = "lw" }`:                                  `no segment named "lw". Did you mean "lv"?`,
-	`node "x" { serial = 0 }`:                                      `serial must be from 1 to 4294967294`,
+	`node "x" { serial = 0 }`:                                      `from 1 to 4294967294`,
 	`node "x" { serial = 1 / 0 }`:                                  `Does it divide by zero?`,
 	`node "x" { serial = 0 / 0 }`:                                  `divide zero by zero`,
 	`node "x" { serial = count.index }`:                            `count.index exists only inside`,

@@ -2,6 +2,7 @@ package topologies
 
 import (
 	"path"
+	"regexp"
 	"slices"
 	"sort"
 	"strings"
@@ -31,8 +32,19 @@ const globCharacters = `*?[\`
 
 func isGlob(pattern string) bool { return strings.ContainsAny(pattern, globCharacters) }
 
-// matches is path.Match in which a slash is an ordinary character.
+// escapesAndSets are the parts of a glob inside which a bracket opens nothing.
+var escapesAndSets = regexp.MustCompile(`\\.|\[(\\.|[^\]\\])*`)
+
+// matches is path.Match in which a slash is an ordinary character, and [!0] negates as in a shell.
 func matches(pattern, name string) bool {
+	if strings.Contains(pattern, "[!") {
+		pattern = escapesAndSets.ReplaceAllStringFunc(pattern, func(part string) string {
+			if set, negated := strings.CutPrefix(part, "[!"); negated {
+				return "[^" + set
+			}
+			return part
+		})
+	}
 	matched, _ := path.Match(strings.ReplaceAll(pattern, "/", "\x00"), strings.ReplaceAll(name, "/", "\x00"))
 	return matched
 }
@@ -113,12 +125,19 @@ func (b *block) match(attribute string, among *nameIndex, noun, pattern string) 
 	case len(found) > 0 || b.loader.selected > maxSelected || b.loader.leftOut(pattern):
 	case err != nil:
 		b.errorf(attribute, "%.200q is neither a name nor a valid glob. Globs use *, ? and [0-9].", pattern)
+	case slices.Contains(b.loader.zeroed, stemOf(pattern)):
+		b.errorf(attribute, "%.200q matches no %s, as %q has count = 0. Raise that, or leave this out.", pattern, noun, stemOf(pattern))
 	case isGlob(pattern):
 		b.errorf(attribute, "the glob %.200q matches no %s.%s", pattern, noun, among.hint(pattern))
 	default:
 		b.errorf(attribute, "there is no %s named %.200q.%s", noun, pattern, among.hint(pattern))
 	}
 	return found
+}
+
+// stemOf is the label of the counted block that a name or glob would come from.
+func stemOf(pattern string) string {
+	return strings.TrimSuffix(strings.TrimRight(pattern, "*?0123456789"), "-")
 }
 
 func (b *block) search(attribute string, among *nameIndex, pattern string) []int {

@@ -52,6 +52,13 @@ func (l *loader) decodeNetwork(file *block) bool {
 func (l *loader) repetitions(blocks []*block, noun string, most int) (all []repetition, total int) {
 	for _, b := range blocks {
 		r := b.repetition(most)
+		// Its instances' names would not show it.
+		if r.counted && strings.TrimSpace(b.name()) == "" {
+			b.checkName(b.name())
+		}
+		if r.count == 0 && !l.incomplete {
+			l.zeroed = append(l.zeroed, b.name())
+		}
 		if r.count == 0 && l.incomplete {
 			l.unmade = append(l.unmade, b.name())
 		}

@@ -23,8 +23,8 @@ func (l *loader) parse() *hclsyntax.Body {
 		return nil
 	}
 	file, found := hclsyntax.ParseConfig(l.source, l.file, hcl.InitialPos)
-	l.relay(nil, hcl.Range{}, found)
 	if found.HasErrors() {
+		l.explainSlips(found)
 		return nil
 	}
 	body, _ := file.Body.(*hclsyntax.Body)

@@ -1,9 +1,13 @@
 package topologies
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
@@ -60,14 +64,11 @@ func decodePayload(b *block, t *plan.Traffic) {
 }
 
 func (b *block) payloadSize(name string, into *int) {
-	var bytes uint64
-	switch {
-	case !b.unsigned(name, &bytes):
-	case bytes > maxPDUBytes:
-		b.errorf(name, "%s is %d bytes, and the largest PDU is %d (32 MiB).", name, bytes, maxPDUBytes)
-	default:
-		*into = int(bytes)
+	if value, ok := b.value(name); ok && value.Type() == cty.Number && value.GreaterThan(cty.NumberIntVal(maxPDUBytes)).True() {
+		b.errorf(name, "%s is %s bytes, and the largest PDU is %d (32 MiB).", name, shown{value}, maxPDUBytes)
+		return
 	}
+	b.integer(name, into, 0, maxPDUBytes)
 }
 
 func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
@@ -87,10 +88,32 @@ func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
 	if b.duration("every", &t.Every, 0, maxDuration) && t.Every < time.Microsecond && (t.Every > 0 || t.Count > 1) {
 		b.errorf("every", "every must be at least 1us, the time from one round to the next.")
 	}
+	l.warnOfPace(b, t)
 	if hasStop && t.Stop <= t.Start {
 		b.errorf("stop", "stop must be later than start, which is %s.", formatDuration(t.Start))
 	}
 	l.warnIfLate(b, "start", t.Start)
+}
+
+// warnOfPace catches "0s" meant as in a poll block, and "1ms" meant as "1m".
+func (l *loader) warnOfPace(b *block, t *plan.Traffic) {
+	const hurried, manyOperations = 10 * time.Millisecond, 1e7
+	if !b.has("every") || l.errors > 0 || t.Count == 1 || t.Every >= hurried {
+		return
+	}
+	if t.Every == 0 {
+		b.warnf("every", `every = "0s" makes one round only. Give a period, or leave it out.`)
+		return
+	}
+	end := min(l.plan.Duration, cmp.Or(t.Stop, maxDuration))
+	rounds := min(float64((end-t.Start)/t.Every), float64(cmp.Or(t.Count, math.MaxInt)))
+	subjects := len(t.To)
+	if t.Kind == plan.Alarm {
+		subjects = len(t.From)
+	}
+	if operations := rounds * float64(subjects); operations > manyOperations {
+		b.warnf("every", "a round every %s makes %.0f operations, so the run will be slow. Check the unit, or set count.", formatDuration(t.Every), operations)
+	}
 }
 
 // defaultStart leaves time to log in, but at most half of the time that there is.

@@ -2,7 +2,6 @@ package topologies
 
 import (
 	"fmt"
-	"math"
 	"math/big"
 	"slices"
 	"strconv"
@@ -61,14 +60,14 @@ func (b *block) whole(name string, value cty.Value, into *int, least, most int) 
 	return false
 }
 
-func (b *block) unsigned(name string, into *uint64) bool {
+func (b *block) unsigned(name string, into *uint64, least, most uint64) bool {
 	value, ok := b.typed(name, cty.Number, "a number")
 	if !ok {
 		return false
 	}
 	n, accuracy := value.AsBigFloat().Uint64()
-	if accuracy != big.Exact || !value.AsBigFloat().IsInt() {
-		b.errorf(name, "%s must be a whole number from 0 to %d, not %s.", name, uint64(math.MaxUint64), shown{value})
+	if accuracy != big.Exact || !value.AsBigFloat().IsInt() || n < least || n > most {
+		b.errorf(name, "%s must be a whole number from %d to %d, not %s.", name, least, most, shown{value})
 		return false
 	}
 	*into = n
