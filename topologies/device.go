@@ -42,21 +42,21 @@ func (b *block) identifier(name string, into *uint32) {
 // segmentOf resolves a reference to one segment. Where there is only one, it need not be named.
 func (l *loader) segmentOf(b *block, attribute string) int {
 	var name string
-	if b.text(attribute, &name) {
+	switch {
+	case b.text(attribute, &name):
 		if index, ok := l.segments.byName[name]; ok {
 			return index
 		}
 		if !l.leftOut(name) {
 			b.errorf(attribute, "there is no segment named %.200q.%s", name, hint{name, l.segments.names})
 		}
-	} else if attribute == "segment" && len(l.plan.Segments) == 1 && !b.has(attribute) {
+	case attribute == "segment" && len(l.plan.Segments) == 1 && !b.has(attribute):
 		return 0
-	} else if len(l.plan.Segments) == 0 && l.errors == 0 && b.index != noInstance {
+	case len(l.plan.Segments) > 0:
+		b.require(attribute)
+	case !l.incomplete:
 		b.errorf("", `the topology has no segment for this device. Add one: segment "lv" {}`)
-		l.incomplete = true
-		return plan.None
 	}
-	b.require(attribute)
 	l.incomplete = l.incomplete || b.index != noInstance
 	return plan.None
 }

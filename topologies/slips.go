@@ -50,7 +50,7 @@ func strayCharacter(text []byte) string {
 	switch r, _ := utf8.DecodeRune(text); {
 	case strings.ContainsRune("“”„‘’«»", r):
 		return `this is a curly quote, as documents have them. Put text in straight double quotes: "like this".`
-	case unicode.In(r, unicode.Zs, unicode.Cf):
+	case unicode.In(r, unicode.Zs, unicode.Cf, unicode.Cc):
 		return fmt.Sprintf("the character %U is invisible, and often comes of pasting. Delete it, or type an ordinary space.", r)
 	case typographic[r] != "":
 		return fmt.Sprintf("%c is a typographic sign. Write %s instead.", r, typographic[r])

@@ -9,6 +9,7 @@ func TestSlipsOfTypingGetOnePlainMessage(t *testing.T) {
 		{send(`to = 'm-0'`), `in straight double quotes`},
 		{send("size\u00a0= 1"), `U+00A0 is invisible`},
 		{"\u200b" + send(""), `U+200B is invisible`},
+		{"\x1b" + send(""), `U+001B is invisible`},
 		{send(`size = 3 – 1`), `Write - instead`},
 		{`expect "e" { condition = 1 ≤ 2 }`, `Write <= instead`},
 		{send(`every = 15m`), `A duration needs quotes: "15m"`},
@@ -34,7 +35,7 @@ func TestSlipsOfTypingGetOnePlainMessage(t *testing.T) {
 	} {
 		expectOne(t, street+c[0], nil, c[1])
 	}
-	expectOne(t, `access_point "ap" {}`, nil, `Add one: segment "lv" {}`)
+	expectOne(t, `access_point "ap" {};node "m" { count = 3 }`, nil, `Add one: segment "lv" {}`)
 }
 
 func TestGlobsNegateAsInAShell(t *testing.T) {
