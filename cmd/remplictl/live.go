@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -23,9 +24,9 @@ func registerLive(maxArguments int, command cli.Command) {
 	register(func() *cli.Command {
 		made := command
 		made.Category = "Live network"
-		made.Flags = append(command.Flags[:len(command.Flags):len(command.Flags)], jsonFlag(), &cli.StringFlag{
+		made.Flags = slices.Concat(command.Flags, []cli.Flag{jsonFlag(), &cli.StringFlag{
 			Name: "address", Aliases: []string{"addr", "listen"}, Usage: "talk to the network at `HOST:PORT`", DefaultText: "$" + addressVariable + ", or the only one running",
-		})
+		}})
 		made.Action = func(c *cli.Context) error {
 			if maxArguments >= 0 && c.NArg() > maxArguments {
 				return usageError(c, "%s does not take %q", c.Command.Name, c.Args().Get(maxArguments))
@@ -60,7 +61,7 @@ func callLive[Answer any](c *cli.Context, call string, body any, show func(io.Wr
 	switch refusal, refused := errors.AsType[*control.Refusal](err); {
 	case refused && refusal.Code < http.StatusInternalServerError:
 		return nil, badInput(err)
-	case c.Context.Err() != nil:
+	case c.Err() != nil:
 		return nil, exitWith(statusUnfinished)
 	case err != nil:
 		return nil, err

@@ -79,7 +79,7 @@ func replay(c *cli.Context) (err error) {
 	if r.topology, err = topologies.Load(filepath.Join(folder, output.ResolvedFile), topologies.Options{}); err != nil {
 		return badInput(err)
 	}
-	if err = r.run(); r.verdict == nil || c.Context.Err() != nil {
+	if err = r.run(); r.verdict == nil || c.Err() != nil {
 		return err
 	}
 	return r.conclude(err)

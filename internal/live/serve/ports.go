@@ -37,11 +37,12 @@ func Open(p *plan.Plan, access Access) (*Ports, error) {
 			return nil
 		}
 		listener, err := gate.Listen(address, anywhere)
-		if errors.Is(err, gate.ErrBeyondLoopback) {
+		switch {
+		case errors.Is(err, gate.ErrBeyondLoopback):
 			failure = fmt.Errorf("%s: %w, %s", what, err, otherwise)
-		} else if err != nil {
+		case err != nil:
 			failure = fmt.Errorf("%s: %w", what, err)
-		} else {
+		default:
 			ports.all = append(ports.all, listener)
 		}
 		return listener

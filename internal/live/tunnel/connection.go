@@ -72,16 +72,22 @@ func (t *Tunnel) carry(client net.Conn) {
 
 	c.run(client)
 
+	if cause := context.Cause(c.ctx); t.forget(c, cause) {
+		t.network.Warn(fmt.Sprintf("tunnel %q reset a connection: %s.", t.Name, cause))
+	}
+}
+
+// forget reports whether the connection failed, and in another way than the last one to fail.
+func (t *Tunnel) forget(c *connection, cause error) (news bool) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	delete(t.connections, c.number)
-	if cause := context.Cause(c.ctx); !errors.Is(cause, io.EOF) && !errors.Is(cause, world.Stopped) {
-		t.failed.Add(1)
-		if t.lastError != cause.Error() {
-			t.lastError = cause.Error()
-			t.network.Warn(fmt.Sprintf("tunnel %q reset a connection: %s.", t.Name, cause))
-		}
+	if errors.Is(cause, io.EOF) || errors.Is(cause, world.Stopped) {
+		return false
 	}
+	t.failed.Add(1)
+	news, t.lastError = t.lastError != cause.Error(), cause.Error()
+	return news
 }
 
 // run returns with the connection's context ended, by io.EOF if both sides closed in good order.
@@ -91,7 +97,7 @@ func (c *connection) run(client net.Conn) {
 	c.adopt(client, &workers)
 	senders.Add(2)
 	workers.Go(func() { c.send(client, transport.Request, senders.Done) })
-	workers.Go(func() { c.receive(c.up, client, &c.upBytes) })
+	workers.Go(func() { c.receive(c.up, func(got *chunk) error { return c.write(client, got, &c.upBytes) }) })
 	workers.Go(func() {
 		server := c.dial()
 		if server == nil {
@@ -100,7 +106,7 @@ func (c *connection) run(client net.Conn) {
 		}
 		c.adopt(server, &workers)
 		workers.Go(func() { c.send(server, transport.Alarm, senders.Done) })
-		c.receive(c.down, server, &c.downBytes)
+		c.receive(c.down, c.prompter(server))
 	})
 	workers.Go(func() {
 		senders.Wait()
@@ -201,41 +207,53 @@ func (c *connection) deliver(service transport.Service, pdu []byte) world.Reason
 }
 
 // receive writes each chunk to a socket once, and answers it and its repeats.
-func (c *connection) receive(from inbox, to net.Conn, count *atomic.Int64) {
+func (c *connection) receive(from inbox, write func(*chunk) error) {
 	for next := uint64(0); ; {
-		var got arrival
 		select {
-		case got = <-from:
+		case got := <-from:
+			if got.number == next {
+				next++
+				if err := write(&got.chunk); err != nil {
+					c.abort(bare(err))
+					return
+				}
+			}
+			c.answer(got.answer)
 		case <-c.ctx.Done():
 			return
 		}
-		if got.number == next {
-			next++
-			c.idle.Reset(idleLimit)
-			if from == c.down && got.number > 0 && len(c.spoke) > 0 {
-				<-c.spoke // that was before this chunk
-			}
-			_ = to.SetWriteDeadline(time.Now().Add(stallLimit))
-			if _, err := to.Write(got.data); err != nil {
-				c.abort(bare(err))
-				return
-			}
-			count.Add(int64(len(got.data)))
-			if tcp, ok := to.(*net.TCPConn); ok && got.last {
-				_ = tcp.CloseWrite()
-			}
-			if from == c.down && len(got.data) < chunkBytes {
-				c.awaitServer()
-			}
-		}
-		c.answer(got.answer)
 	}
 }
 
-func (c *connection) awaitServer() {
-	select {
-	case <-c.spoke:
-	case <-time.After(answerTime):
-	case <-c.ctx.Done():
+func (c *connection) write(to net.Conn, got *chunk, count *atomic.Int64) error {
+	c.idle.Reset(idleLimit)
+	_ = to.SetWriteDeadline(time.Now().Add(stallLimit))
+	written, err := to.Write(got.data)
+	count.Add(int64(written))
+	if tcp, ok := to.(*net.TCPConn); ok && got.last {
+		_ = tcp.CloseWrite()
+	}
+	return err
+}
+
+// prompter writes to the server and waits for its answer, unless the
+// chunk is full or the server has been silent since it was last waited for.
+func (c *connection) prompter(server net.Conn) func(*chunk) error {
+	talkative := true
+	return func(got *chunk) error {
+		if got.number > 0 && len(c.spoke) > 0 {
+			<-c.spoke
+			talkative = true
+		}
+		if err := c.write(server, got, &c.downBytes); err != nil || !talkative || len(got.data) == chunkBytes {
+			return err
+		}
+		select {
+		case <-c.spoke:
+		case <-time.After(answerTime):
+			talkative = len(got.data) == 0 // the chunk only opened the connection
+		case <-c.ctx.Done():
+		}
+		return nil
 	}
 }
