@@ -15,6 +15,8 @@ const (
 	sliceWall = 5 * time.Millisecond
 	// catchUpWall is how long the islands of a stopped run get to finish their round.
 	catchUpWall = 3 * time.Second
+	// leastWindowWall is the work in each lookahead below which helpers are not even tried.
+	leastWindowWall = 2 * time.Microsecond
 )
 
 // stride is a span of simulated time that adapts to take about some wall time.
@@ -92,6 +94,7 @@ type track struct {
 	now      kernel.Time
 	slice    stride
 	governor governor
+	dense    bool // the last slice had work enough to share
 }
 
 func (r *runner) newTrack(system *kernel.System, island int) *track {
@@ -100,6 +103,7 @@ func (r *runner) newTrack(system *kernel.System, island int) *track {
 		runner: r, island: island, part: r.Build(system, shards, r.options),
 		slice:    stride{span: time.Second, longest: time.Minute, wall: sliceWall},
 		governor: governor{most: min(len(shards), r.cores.Count()) - 1},
+		dense:    r.options.Threads > 0,
 	}
 }
 
@@ -107,13 +111,14 @@ func (t *track) advance(ctx context.Context, limit kernel.Time) {
 	for t.now < limit && ctx.Err() == nil {
 		end := t.slice.after(t.now, t.part.Next(), limit)
 		began := time.Now()
-		if t.governor.most > 0 && t.mayBorrow() {
+		if t.governor.most > 0 && (t.dense || t.options.Eager) && t.mayBorrow() {
 			t.advanceGoverned(end)
 		} else {
 			t.part.Advance(end)
 		}
-		if end < limit {
-			t.slice.took(time.Since(began))
+		wall, windows := time.Since(began), (end-t.now)/t.Islands[t.island].Lookahead+1
+		if t.dense = wall/windows >= leastWindowWall; end < limit {
+			t.slice.took(wall)
 		}
 		t.progressed(t.island, end-t.now)
 		t.now = end
