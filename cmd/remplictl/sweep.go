@@ -248,11 +248,28 @@ func (r *sweepRun) table(s *sweep.Summary) {
 	}
 	fmt.Fprintln(w)
 	s.WriteTable(w, names)
-	if s.Seeds > 1 {
-		fmt.Fprintf(w, "\nMean ± 95%% confidence interval over %d seeds. --metric shows other figures; sweep.csv has all.\n", s.Seeds)
-	} else {
-		fmt.Fprintln(w, "\nOne seed gives no confidence interval: add --seeds 10. --metric shows other figures; sweep.csv has all.")
+	fmt.Fprintf(w, "\n%s --metric shows other figures; sweep.csv has all.\n", sweepBasis(s))
+}
+
+// sweepBasis says how many runs stand behind each row, which in a partial sweep is fewer than were asked for.
+func sweepBasis(s *sweep.Summary) string {
+	if s.Seeds == 1 {
+		return "One seed gives no confidence interval: add --seeds 10."
 	}
+	fewest, most := s.Seeds, 0
+	for _, point := range s.Points {
+		fewest, most = min(fewest, point.Runs), max(most, point.Runs)
+	}
+	const mean = "Mean ± 95% confidence interval over"
+	switch {
+	case fewest == s.Seeds:
+		return fmt.Sprintf("%s %s seeds.", mean, output.Count(s.Seeds))
+	case most == 1:
+		return "One finished seed gives no confidence interval."
+	case fewest == most:
+		return fmt.Sprintf("%s the %s of %s seeds that finished.", mean, output.Count(most), output.Count(s.Seeds))
+	}
+	return fmt.Sprintf("%s the seeds that finished: %s to %s of %s in each row.", mean, output.Count(fewest), output.Count(most), output.Count(s.Seeds))
 }
 
 func (r *sweepRun) listFailures(w io.Writer, s *sweep.Summary) {
