@@ -19,7 +19,9 @@ type coordinator struct {
 	members   []*member // in the order in which they first asked
 	bySerial  map[uint32]*member
 	byAddress map[uint16]*member
-	sequence  uint8 // of frames that are for no peer
+
+	// Devices see only a few of the association responses, so broadcasts are numbered apart.
+	responseSequence, broadcastSequence uint8
 
 	beacon      beaconDue
 	beaconTimer kernel.Timer
@@ -99,7 +101,7 @@ func (c *coordinator) fromMember(m *member, rx *radio.Reception) {
 	if m.heardAt = c.cell.Now(); m.inner == nil {
 		m.lqi = rx.LQI
 	}
-	if rx.AckRequest && m.seen.repeats(rx.Sequence) {
+	if m.seen.isCopy(rx.Frame) {
 		return
 	}
 	if header, _, ok := readData(rx.Frame); ok {
@@ -138,10 +140,10 @@ func (c *coordinator) send(send *link.Send) {
 	case send.Peer != link.Broadcast:
 		c.deliver(send)
 	default:
-		c.sequence++
+		c.broadcastSequence++
 		c.post(&entry{
 			frame: frame.Frame{
-				Type: frame.Data, Sequence: c.sequence, PAN: c.pan, Payload: dataHeader{}.with(send.Data),
+				Type: frame.Data, Sequence: c.broadcastSequence, PAN: c.pan, Payload: dataHeader{}.with(send.Data),
 				Destination: frame.ShortAddress(frame.Everyone), Source: frame.ShortAddress(coordinatorAddress),
 			},
 			rank: trafficRank + rank(send.Priority), done: func(ok bool) { c.port.Done(send, ok) },

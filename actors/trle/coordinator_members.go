@@ -94,9 +94,9 @@ func (c *coordinator) associate(rx *radio.Reception, request frame.AssociationRe
 	if request.Placement != nil {
 		response.Placement, response.Beacons = &m.placement, c.beaconsAround(inner)
 	}
-	c.sequence++
+	c.responseSequence++
 	c.post(&entry{rank: upkeepRank, plain: m.plain, frame: frame.Frame{
-		Type: frame.Command, AckRequest: true, Sequence: c.sequence, PAN: c.pan, Payload: response.Encode(),
+		Type: frame.Command, AckRequest: true, Sequence: c.responseSequence, PAN: c.pan, Payload: response.Encode(),
 		Destination: rx.Source, Source: extendedAddress(c.socket.Serial), Elements: frame.Elements{Inner: rx.Inner},
 	}})
 }

@@ -165,7 +165,7 @@ func (d *device) fromCoordinator(rx *radio.Reception) {
 		return
 	}
 	p := d.coordinator
-	if d.acknowledge(rx); rx.AckRequest && p.seen.repeats(rx.Sequence) {
+	if d.acknowledge(rx); p.seen.isCopy(rx.Frame) {
 		return
 	}
 	if header, _, ok := readData(rx.Frame); ok {
@@ -212,8 +212,11 @@ func (d *device) setStatus(m *link.SetStatus) {
 			binary.LittleEndian.PutUint16(e.frame.Payload[1:], m.Status)
 		}
 	}
-	d.unanswered = 0
-	d.askKeepAlive()
+	if d.unanswered == 0 {
+		d.askKeepAlive()
+	} else {
+		d.sendKeepAlive(d.coordinator) // the check that is under way keeps its count
+	}
 }
 
 func (d *device) peerWith(uint32) *peer {

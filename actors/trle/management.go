@@ -23,6 +23,7 @@ type request struct {
 	*Operation
 	serial  uint32 // of the station asked
 	subject frame.ManagementType
+	issued  bool                     // otherwise it waits for an earlier one
 	devices []frame.DeviceDescriptor // from the parts of a response so far
 	timeout kernel.Timer
 }
@@ -32,13 +33,47 @@ func (s *station) ask(op *Operation, serial uint32) {
 	r := &request{Operation: op, serial: serial, subject: frame.ManagementType(slices.Index(managementTypes, op.Type))}
 	s.requests = append(s.requests, r)
 	s.count("management_requests")
-	p := s.role.peerWith(serial)
-	if p == nil || len(s.requests) > maxRequests {
+	if len(s.requests) > maxRequests {
 		s.confirm(r, frame.NotReached, "")
 		return
 	}
-	command := frame.ManagementRequest{Type: r.subject, PowerDBm: int8(op.PowerDBm)}
-	s.post(s.entryFor(p, frame.Command, frame.Grade(op.Grade), command.Encode()))
+	s.issueWaiting(serial, r.subject)
+}
+
+// issueWaiting sends what it may of the requests of one type to one station.
+func (s *station) issueWaiting(serial uint32, subject frame.ManagementType) {
+	for r := s.nextToIssue(serial, subject); r != nil; r = s.nextToIssue(serial, subject) {
+		s.issue(r)
+	}
+}
+
+// nextToIssue keeps answers apart. A response does not name its request, so only those
+// of one operation may be out together, and only one hello, whose parts would mingle.
+func (s *station) nextToIssue(serial uint32, subject frame.ManagementType) *request {
+	var out *Operation
+	for _, r := range s.requests {
+		switch {
+		case r.serial != serial || r.subject != subject:
+		case out != nil && (out != r.Operation || subject == frame.Hello):
+			return nil
+		case !r.issued:
+			return r
+		default:
+			out = r.Operation
+		}
+	}
+	return nil
+}
+
+func (s *station) issue(r *request) {
+	r.issued = true
+	p := s.role.peerWith(r.serial)
+	if p == nil {
+		s.confirm(r, frame.NotReached, "")
+		return
+	}
+	command := frame.ManagementRequest{Type: r.subject, PowerDBm: int8(r.PowerDBm)}
+	s.post(s.entryFor(p, frame.Command, frame.Grade(r.Grade), command.Encode()))
 	s.awaitResponse(r, p)
 }
 
@@ -46,7 +81,7 @@ func (s *station) ask(op *Operation, serial uint32) {
 func (s *station) awaitResponse(r *request, p *peer) {
 	patience := 2 * s.answerTime(p.Hops)
 	for _, other := range s.requests {
-		if other.serial == r.serial {
+		if other.issued && other.serial == r.serial {
 			patience += s.schedule.Interval()
 		}
 	}
@@ -129,6 +164,7 @@ func (s *station) hearResponse(p *peer, response *frame.ManagementResponse, more
 	}
 	response.Devices = r.devices
 	s.confirm(r, response.Status, s.report(r, response))
+	s.issueWaiting(r.serial, r.subject)
 }
 
 func (s *station) pathStep() frame.RepeaterDescriptor {

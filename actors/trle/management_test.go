@@ -56,13 +56,17 @@ func TestManagementIsConfirmed(t *testing.T) {
 	}
 }
 
-func TestALongHelloComesInParts(t *testing.T) {
-	const endpoints = 40
+func behindOneRepeater(endpoints int) linktest.Setup {
 	pairs := [][2]int{{0, 1}}
 	for i := range endpoints {
 		pairs = append(pairs, [2]int{1, 2 + i})
 	}
-	p := start(t, linktest.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...)}, func(c *trle.Config) {
+	return linktest.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...)}
+}
+
+func TestALongHelloComesInParts(t *testing.T) {
+	const endpoints = 40
+	p := start(t, behindOneRepeater(endpoints), func(c *trle.Config) {
 		c.Management = []trle.Operation{{Name: "op", Type: trle.Hello, Devices: []int{1}, Grade: 1, At: 0, Every: time.Hour, Count: 2}}
 	})
 	p.Advance(3 * time.Hour)
@@ -90,6 +94,35 @@ func TestPowerControlChangesTheErrorRate(t *testing.T) {
 		want := frames * medium.ErrorRate(float64(marginDB+dBm))
 		if math.Abs(float64(lost)-want) > 3*math.Sqrt(want) || p.gauge(1, "tx_power_dbm") != float64(dBm) {
 			t.Errorf("at %d dBm, %d frames were lost, want about %.0f", dBm, lost, want)
+		}
+	}
+}
+
+// Nothing in a response says which request it answers.
+func TestOverlappingRequestsGetTheirOwnAnswers(t *testing.T) {
+	const endpoints = 30
+	p := start(t, behindOneRepeater(endpoints), func(c *trle.Config) {
+		c.Management = []trle.Operation{
+			{Name: "census", Type: trle.Hello, Devices: []int{1}, Grade: 1, At: time.Hour, Every: time.Second, Count: 2},
+			{Name: "deafening", Type: trle.PowerControl, Devices: []int{2}, Grade: 1, At: time.Hour, PowerDBm: 30},
+			{Name: "louder", Type: trle.PowerControl, Devices: []int{2}, Grade: 0, At: time.Hour, PowerDBm: 3},
+			{Name: "lost", Type: trle.Device, Devices: []int{3}, Grade: 2, At: 2 * time.Hour},
+			{Name: "heard", Type: trle.Device, Devices: []int{3}, Grade: 1, At: 2*time.Hour + 2*interval},
+		}
+	})
+	p.Advance(2 * time.Hour)
+	mend := p.Cut(p.Stations[3], false, true)
+	p.Advance(interval + 2*superframe)
+	mend()
+	p.Advance(time.Hour)
+	for name, want := range map[string]int64{"census_successful": 2, "deafening_denied": 1, "louder_successful": 1, "lost_not_reached": 1, "heard_successful": 1} {
+		if got := p.Observer.Counts["management_"+name]; got != want {
+			t.Errorf("%s is %d, want %d", name, got, want)
+		}
+	}
+	for _, confirm := range p.confirms() {
+		if listed := strings.Count(confirm, "endpoint"); strings.HasPrefix(confirm, "census") && listed != endpoints {
+			t.Errorf("a hello lists %d of %d endpoints", listed, endpoints)
 		}
 	}
 }

@@ -42,6 +42,23 @@ type recent struct {
 	next      uint8
 }
 
+// isCopy is repeats for a frame of one sender to one destination. Frames of
+// grade 2 are never repeated, but they use up numbers, so each makes it forget
+// those that are far behind and will come round again.
+func (r *recent) isCopy(f *frame.Frame) bool {
+	const far = 64
+	if f.AckRequest {
+		return r.repeats(f.Sequence)
+	}
+	for i, old := range r.sequences {
+		// An acknowledgement bears the other end's number.
+		if behind := int8(f.Sequence - uint8(old-1)); f.Type != frame.Ack && (behind > far || behind < -far) {
+			r.sequences[i] = 0
+		}
+	}
+	return false
+}
+
 func (r *recent) repeats(sequence uint8) bool {
 	if slices.Contains(r.sequences[:], uint16(sequence)+1) {
 		return true

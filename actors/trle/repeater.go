@@ -96,7 +96,7 @@ func (d *device) relayFrame(rx *radio.Reception) {
 			to.lqi = averageLQI(to.lqi, rx.LQI)
 		}
 	}
-	if d.acknowledge(rx); rx.AckRequest && to.seen[way].repeats(rx.Sequence) {
+	if d.acknowledge(rx); to.seen[way].isCopy(rx.Frame) {
 		return
 	}
 	e := &entry{device: address, plain: way == cycle.Outward && to.plain}

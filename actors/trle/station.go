@@ -85,6 +85,7 @@ func (s *station) handle(message any) {
 		s.keep(m)
 	case *request:
 		s.confirm(m, frame.NotReached, "")
+		s.issueWaiting(m.serial, m.subject)
 	default:
 		s.port.Handle(m)
 	}
