@@ -26,7 +26,7 @@ import (
 
 // These runs last far longer than it takes to signal a worker that has begun one.
 const (
-	longWhole = "--var islands=3 --duration 2h"
+	longWhole = "--var islands=3 --duration 4h"
 	longSplit = "--var islands=1 --var split=true --duration 1h"
 	endless   = "--duration 300d"
 )

@@ -40,6 +40,7 @@ type heldJob struct {
 func (w *Worker) serve(member *mesh.Member, link *mesh.Link) {
 	s := &session{worker: w, member: member, link: link, jobs: map[uint64]*heldJob{}}
 	w.log.Info("a caller connected")
+	defer context.AfterFunc(w.open, link.Close)()
 	go s.announce()
 	var err error
 	for err == nil {
@@ -52,9 +53,12 @@ func (w *Worker) serve(member *mesh.Member, link *mesh.Link) {
 	s.ends.Range(func(_, _ any) bool { unfinished++; return true })
 	link.Close()
 	s.calls.Wait()
-	if unfinished > 0 {
+	switch {
+	case w.open.Err() != nil:
+		w.log.Info("stopping", "dropped_tasks", unfinished)
+	case unfinished > 0:
 		w.log.Warn("a caller vanished, and its work was dropped", "tasks", unfinished, "reason", err)
-	} else {
+	default:
 		w.log.Info("a caller left")
 	}
 	clear(s.jobs)

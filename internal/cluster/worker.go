@@ -41,6 +41,9 @@ type Worker struct {
 	*mesh.Member
 	cores *engine.Cores
 	log   hclog.Logger
+
+	open     context.Context // ends with Close
+	dropWork context.CancelFunc
 }
 
 // StartWorker returns once the worker has joined. See [gate.IsRefusal] for its errors.
@@ -54,6 +57,7 @@ func StartWorker(ctx context.Context, config WorkerConfig) (*Worker, error) {
 		return nil, err
 	}
 	w := &Worker{cores: engine.NewCores(config.Threads), log: config.Log}
+	w.open, w.dropWork = context.WithCancel(context.Background())
 	if w.Member, err = mesh.StartMember(g, config.Log, bind, advertise, w.serve); err != nil {
 		return nil, err
 	}
@@ -65,6 +69,13 @@ func StartWorker(ctx context.Context, config WorkerConfig) (*Worker, error) {
 		go w.StayJoined(config.Join)
 	}
 	return w, nil
+}
+
+// Close drops the tasks before it leaves the cluster, which can take a second,
+// so that their callers start them elsewhere at once.
+func (w *Worker) Close() {
+	w.dropWork()
+	w.Member.Close()
 }
 
 // Threads is how many the worker computes on.
