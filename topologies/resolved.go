@@ -27,10 +27,10 @@ type Changes struct {
 	Append           string       // more blocks, as HCL
 }
 
-// Resolved is the source with all that came from outside written in: the
+// resolved is the source with all that came from outside written in: the
 // variables' values, and the seed and duration that t.Plan has now.
 // Its paths lead to the copies that [Topology.Save] makes.
-func (t *Topology) Resolved(changes Changes) []byte {
+func (t *Topology) resolved(changes Changes) []byte {
 	d := &t.draft
 	edits := d.relocations()
 	if !changes.DropTraffic {
@@ -75,7 +75,7 @@ func (t *Topology) Save(path string, changes Changes) error {
 			return err
 		}
 	}
-	return os.WriteFile(path, t.Resolved(changes), 0o666)
+	return os.WriteFile(path, t.resolved(changes), 0o666)
 }
 
 // draft is what the resolved topology is made from.

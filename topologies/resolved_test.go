@@ -64,18 +64,18 @@ expect "e" { condition = traffic.s.offered > var.size }`)} {
 
 func TestRenderedFaultsLoadAsTheyWere(t *testing.T) {
 	original := mustParse(t, street+everyFault+`fault "crash" "slots" { target = "lv/*" }`, Options{})
-	text := string(original.Resolved(Changes{DropFaults: true, Faults: original.Plan.Faults}))
+	text := string(original.resolved(Changes{DropFaults: true, Faults: original.Plan.Faults}))
 	same(t, "faults", mustParse(t, text, Options{}).Plan.Faults, original.Plan.Faults)
 }
 
 func TestDefaultStartSurvivesAChangeOfDuration(t *testing.T) {
 	original := mustParse(t, street+`traffic "send" "s" {}`, Options{Duration: new(time.Duration(0))})
 	original.Plan.Duration = 3 * time.Minute
-	same(t, "plan", essence(mustParse(t, string(original.Resolved(Changes{})), Options{})), essence(original))
+	same(t, "plan", essence(mustParse(t, string(original.resolved(Changes{})), Options{})), essence(original))
 }
 
 func TestTrafficCanBeReplaced(t *testing.T) {
-	text := mustParse(t, street+`traffic "send" "old" {}`, Options{}).Resolved(Changes{DropTraffic: true, Append: `traffic "status" "new" {}`})
+	text := mustParse(t, street+`traffic "send" "old" {}`, Options{}).resolved(Changes{DropTraffic: true, Append: `traffic "status" "new" {}`})
 	if traffic := mustParse(t, string(text), Options{}).Plan.Traffic; len(traffic) != 1 || traffic[0].Name != "new" {
 		t.Errorf("got %+v", traffic)
 	}
@@ -104,7 +104,7 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		text := topology.Resolved(Changes{})
+		text := topology.resolved(Changes{})
 		again, err := Parse(text, "t.hcl", folder, Options{})
 		if err != nil || !reflect.DeepEqual(essence(again), essence(topology)) {
 			t.Fatalf("the resolved topology differs (%v):\n%s", err, text)
