@@ -25,7 +25,7 @@ type merger struct {
 // Most of Engine is left to the caller.
 func (l *Layout) Merge(reports []*Report) *result.Result {
 	m := &merger{Layout: l, result: &result.Result{
-		Format: result.Format, Seed: l.Plan.Seed, Counts: l.Plan.Counts(),
+		Format: result.Format, ModelRevision: result.ModelRevision, Seed: l.Plan.Seed, Counts: l.Plan.Counts(),
 		Expectations: map[string]bool{}, Violations: []result.Violation{},
 	}}
 	m.reports = slices.SortedFunc(slices.Values(reports), func(a, b *Report) int { return cmp.Compare(a.Shard, b.Shard) })

@@ -25,6 +25,9 @@ type Result struct {
 	// TimelineDropped counts the events past the timeline's limit.
 	TimelineDropped int64  `json:"timeline_dropped"`
 	Engine          Engine `json:"engine"`
+	// ModelRevision is that of the model that ran. It is 0 in a result read from
+	// a file that names none, which is of revision 1.
+	ModelRevision int `json:"model_revision"`
 }
 
 // Passed reports whether every expectation and invariant held.
