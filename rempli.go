@@ -12,8 +12,8 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/remplictl/rempli/internal/engine"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/topologies"
 )
 

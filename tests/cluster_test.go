@@ -20,8 +20,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/remplictl/rempli/internal/cluster"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/run/cluster"
 )
 
 // These runs last far longer than it takes to signal a worker that has begun one.

@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/devices/rci"
-	"github.com/remplictl/rempli/internal/live/control"
+	"github.com/remplictl/rempli/internal/run/live/control"
 )
 
 const liveExample = "../topologies/examples/live.hcl"

@@ -11,7 +11,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
-	"github.com/remplictl/rempli/internal/suggest"
+	"github.com/remplictl/rempli/internal/text/suggest"
 )
 
 // block is one instance of a block of the file. There is no schema: whatever

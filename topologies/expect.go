@@ -9,8 +9,8 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclwrite"
 
-	"github.com/remplictl/rempli/internal/expect"
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/run/expect"
 )
 
 // decodeExpect runs last, when the plan has all else.

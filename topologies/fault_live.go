@@ -11,8 +11,8 @@ import (
 	"github.com/hashicorp/hcl/v2/hclwrite"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/remplictl/rempli/internal/expression"
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/text/expression"
 )
 
 // Fault checks a fault as if it were a block of the file, and leaves t as it is.

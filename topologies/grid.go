@@ -6,11 +6,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/remplictl/rempli/internal/grid"
-	"github.com/remplictl/rempli/internal/grid/opendss"
-	"github.com/remplictl/rempli/internal/grid/pandapower"
 	"github.com/remplictl/rempli/internal/plan"
-	"github.com/remplictl/rempli/internal/textfile"
+	"github.com/remplictl/rempli/internal/text/textfile"
+	"github.com/remplictl/rempli/topologies/internal/grid"
+	"github.com/remplictl/rempli/topologies/internal/grid/opendss"
+	"github.com/remplictl/rempli/topologies/internal/grid/pandapower"
 )
 
 func decodeGrid(b *block) {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/remplictl/rempli/internal/suggest"
+	"github.com/remplictl/rempli/internal/text/suggest"
 )
 
 // hint prints as ` Did you mean "x"?`, or else lists the known names if they

@@ -13,7 +13,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 
-	"github.com/remplictl/rempli/internal/suggest"
+	"github.com/remplictl/rempli/internal/text/suggest"
 )
 
 // InputsFolder is where [Topology.Save] copies matrices and grids.

@@ -10,9 +10,9 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/remplictl/rempli/internal/expression"
 	"github.com/remplictl/rempli/internal/plan"
-	"github.com/remplictl/rempli/internal/textfile"
+	"github.com/remplictl/rempli/internal/text/expression"
+	"github.com/remplictl/rempli/internal/text/textfile"
 	"github.com/remplictl/rempli/supervision"
 )
 

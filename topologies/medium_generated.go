@@ -3,9 +3,9 @@ package topologies
 import (
 	"math"
 
-	"github.com/remplictl/rempli/internal/channelgen"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/medium"
+	"github.com/remplictl/rempli/topologies/internal/channelgen"
 )
 
 // areaKey and presetKey let equal segments share one model.

@@ -1,9 +1,9 @@
 package topologies
 
 import (
-	"github.com/remplictl/rempli/internal/matrixfile"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/medium"
+	"github.com/remplictl/rempli/topologies/internal/matrixfile"
 )
 
 type matrixPath string

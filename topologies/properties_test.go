@@ -11,7 +11,7 @@ import (
 	"github.com/zclconf/go-cty/cty"
 	"pgregory.net/rapid"
 
-	"github.com/remplictl/rempli/internal/expression"
+	"github.com/remplictl/rempli/internal/text/expression"
 )
 
 func checkSeeded(t *testing.T, property func(*rapid.T)) {

@@ -13,7 +13,7 @@ import (
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
 
-	"github.com/remplictl/rempli/internal/expression"
+	"github.com/remplictl/rempli/internal/text/expression"
 )
 
 // decodeScope works out variables and locals. One that is wrong gets an

@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
-	"github.com/remplictl/rempli/internal/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

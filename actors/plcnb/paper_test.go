@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
-	"github.com/remplictl/rempli/internal/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -3,7 +3,7 @@ package sfn
 import (
 	"testing"
 
-	"github.com/remplictl/rempli/internal/linktest"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

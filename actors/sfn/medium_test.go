@@ -7,7 +7,7 @@ import (
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/internal/linktest"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/internal/linktest"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
-	"github.com/remplictl/rempli/internal/linktest"
 )
 
 // Clause 5.1.13.5, with every acknowledgement lost so that the retries show.

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
-	"github.com/remplictl/rempli/internal/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
-	"github.com/remplictl/rempli/internal/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
-	"github.com/remplictl/rempli/internal/linktest"
 )
 
 // Frames of grade 2 use up sequence numbers too, of which there are 256.

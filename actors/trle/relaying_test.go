@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
-	"github.com/remplictl/rempli/internal/linktest"
 )
 
 // Clause 5.1.13.2. On a chain each repeater takes the superframe after its inner one's.

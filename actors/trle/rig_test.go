@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
-	"github.com/remplictl/rempli/internal/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 

@@ -1,67 +1,6 @@
 // Command remplictl runs power-line metering networks from topology files.
-//
-// Each command is one file that calls register from its init function.
 package main
 
-import (
-	"context"
-	"os"
-	"os/signal"
-	"slices"
-	"strings"
-	"syscall"
+import "github.com/remplictl/rempli/cmd/remplictl/app"
 
-	"github.com/urfave/cli/v2"
-)
-
-func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first Ctrl-C lets a command wind up; a second one ends it at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(finish(run(ctx, os.Args), os.Stderr))
-}
-
-// makers run after every init function, so that files can extend each other's commands.
-var makers []func() *cli.Command
-
-// register adds a command. Its action's context ends at Ctrl-C, and any error
-// that it returns gives status 3 unless made by badInput or exitWith.
-func register(command func() *cli.Command) { makers = append(makers, command) }
-
-func run(ctx context.Context, args []string) error {
-	app := &cli.App{
-		Name:    "remplictl",
-		Usage:   "run a power-line metering network on simulated time",
-		Version: version(),
-		Description: `To begin:
-   remplictl init           writes topo.hcl
-   remplictl up topo.hcl    runs it
-
-Exit status: 0 fine, 1 an expectation or invariant failed, 2 bad input, 3 the run could not finish.`,
-		UsageText:                 "remplictl COMMAND [arguments and options, in any order]",
-		DisableSliceFlagSeparator: true,
-		ExitErrHandler:            func(*cli.Context, error) {},
-	}
-	for _, newCommand := range makers {
-		app.Commands = append(app.Commands, newCommand())
-	}
-	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
-	prepare(app.Commands)
-	ordered, err := flagsFirst(app.Commands, args[1:])
-	if err == nil {
-		err = app.RunContext(ctx, append(args[:1:1], ordered...))
-	}
-	return withStatus(statusBadInput, err)
-}
-
-// prepare tells the errors of actions from those of the command line.
-func prepare(commands []*cli.Command) {
-	for _, command := range commands {
-		command.HideHelpCommand = true
-		command.OnUsageError = func(c *cli.Context, err error, _ bool) error { return usageError(c, "%v", err) }
-		if action := command.Action; action != nil {
-			command.Action = func(c *cli.Context) error { return withStatus(statusUnfinished, action(c)) }
-		}
-		prepare(command.Subcommands)
-	}
-}
+func main() { app.Main() }

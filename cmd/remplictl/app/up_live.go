@@ -1,0 +1,104 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/run/engine"
+	"github.com/remplictl/rempli/internal/run/live"
+	"github.com/remplictl/rempli/internal/run/live/gate"
+	"github.com/remplictl/rempli/internal/run/live/recorder"
+	"github.com/remplictl/rempli/internal/run/live/serve"
+	"github.com/remplictl/rempli/internal/show/output"
+)
+
+var liveFlags = []cli.Flag{
+	&cli.StringFlag{Name: "speed", Usage: "run live, at `X` simulated seconds per second"},
+	&cli.StringFlag{Name: "listen", Usage: "run live, with the page and the control API at `HOST:PORT`", DefaultText: "a free loopback port"},
+	&cli.StringFlag{Name: "rci", Usage: "run live, with the access points' RCI at `HOST:PORT`", DefaultText: "a free port"},
+	&cli.BoolFlag{Name: "paused", DisableDefaultText: true, Usage: "run live, but wait at time 0 for step or resume"},
+	&cli.BoolFlag{Name: "open-tunnels", DisableDefaultText: true, Usage: "let tunnels listen beyond loopback, though they cannot ask for the token"},
+}
+
+func init() {
+	var run *liveRun
+	upExtensions = append(upExtensions, upExtension{
+		flags: liveFlags,
+		files: []string{recorder.File},
+		check: func(r *upRun) error {
+			run = &liveRun{upRun: r}
+			return run.check()
+		},
+		after: func(*upRun, *result.Result) error { return run.recordingErr },
+	})
+}
+
+// liveRun is what up has besides, if it is live.
+type liveRun struct {
+	*upRun
+	speed        float64
+	ports        *serve.Ports
+	recordingErr error
+}
+
+func (r *liveRun) check() (err error) {
+	c := r.cli
+	if !c.IsSet("speed") && !c.IsSet("listen") && !c.IsSet("rci") && !c.Bool("paused") {
+		return nil
+	} else if c.String("cluster") != "" {
+		return errors.New("a live network runs on this machine only. Leave out --cluster")
+	}
+	if r.speed, err = live.ParseSpeed(cmp.Or(c.String("speed"), "1")); err != nil {
+		return usageError(c, "--speed: %v", err)
+	}
+	r.ports, err = serve.Open(r.topology.Plan, serve.Access{
+		Control: c.String("listen"), RCI: c.String("rci"), Token: gate.Token(os.Getenv(gate.TokenVariable)), OpenTunnels: c.Bool("open-tunnels"),
+	})
+	if err == nil {
+		r.stoppable, r.execute, r.cleanups = true, r.serve, append(r.cleanups, r.ports.Close)
+	}
+	return err
+}
+
+func (r *liveRun) serve(ctx context.Context, _ *plan.Plan, options engine.Options) (*result.Result, error) {
+	notes, path := r.cli.App.ErrWriter, r.folder.File(recorder.File)
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, output.WriteError(path, err)
+	}
+	network := live.New(r.topology, live.Options{
+		Engine: options, Speed: r.speed, Paused: r.cli.Bool("paused"), Record: file,
+		Warn: func(text string) { fmt.Fprintln(notes, "Warning:", text) },
+	})
+	folder, _ := filepath.Abs(r.folder.Path)
+	site := r.ports.Serve(network, folder)
+	r.cleanups = append(r.cleanups, site.Close)
+	r.announce(site)
+	outcome, err := site.Run(ctx)
+	if err = cmp.Or(err, file.Close()); err != nil {
+		r.recordingErr = output.WriteError(path, err)
+	}
+	r.endedAsMeant = network.Stopped()
+	return outcome, nil
+}
+
+func (r *liveRun) announce(site *serve.Site) {
+	p, notes := r.topology.Plan, r.cli.App.ErrWriter
+	pace, length := fmt.Sprintf("at speed %g", r.speed), "until stopped"
+	if r.cli.Bool("paused") {
+		pace = "and paused"
+	}
+	if p.Duration > 0 {
+		length = "for " + output.Seconds(p.Duration.Seconds()) + " of simulated time"
+	}
+	fmt.Fprintf(notes, "%s is live %s, %s. Ctrl-C or `remplictl down` ends it.\n", p.Name, pace, length)
+	writePorts(notes, site.Control, site.RCI, site.Tunnels.Status())
+}

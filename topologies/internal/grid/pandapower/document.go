@@ -1,0 +1,79 @@
+package pandapower
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/remplictl/rempli/internal/text/textfile"
+)
+
+// object is a JSON object whose values are parsed only if they are needed.
+type object map[string]json.RawMessage
+
+// openNet finds the tables. Version 2.0 wraps them in a string, and some exporters leave the wrapper out.
+func openNet(text []byte) (object, error) {
+	var net object
+	if err := unmarshal(text, &net); err != nil {
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			return nil, fmt.Errorf("line %d: this is not whole, valid JSON (%w); write it again with pandapower.to_json, without encryption",
+				textfile.LineAt(text, int(syntax.Offset)), err)
+		}
+		return nil, errNotANet
+	}
+	if inner, wrapped := net["_object"]; wrapped {
+		net = nil
+		if err := unmarshal(unquote(inner), &net); err != nil {
+			return nil, errNotANet
+		}
+	}
+	if net["bus"] == nil {
+		return nil, errNotANet
+	}
+	return net, nil
+}
+
+var errNotANet = errors.New("this JSON has no bus table, so it is not a pandapower network; write one with pandapower.to_json, without encryption")
+
+// unquote gives the JSON inside a string, and any other value as it is.
+func unquote(value []byte) []byte {
+	var inner string
+	if bytes.HasPrefix(value, []byte(`"`)) && json.Unmarshal(value, &inner) == nil {
+		return []byte(inner)
+	}
+	return value
+}
+
+// unmarshal also takes NaN and Infinity, which Python writes, as null.
+func unmarshal(text []byte, into any) error {
+	err := json.Unmarshal(text, into)
+	if _, invalid := errors.AsType[*json.SyntaxError](err); invalid {
+		return json.Unmarshal(withoutNaN(text), into)
+	}
+	return err
+}
+
+func withoutNaN(text []byte) []byte {
+	words := [][]byte{[]byte("NaN"), []byte("Infinity"), []byte("-Infinity")}
+	clean, inString := make([]byte, 0, len(text)), false
+next:
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			inString = !inString
+		case inString && c == '\\' && i+1 < len(text):
+			clean = append(clean, c)
+			i++
+		case !inString && (c == 'N' || c == 'I' || c == '-'):
+			for _, word := range words {
+				if bytes.HasPrefix(text[i:], word) {
+					clean, i = append(clean, "null"...), i+len(word)-1
+					continue next
+				}
+			}
+		}
+		clean = append(clean, text[i])
+	}
+	return clean
+}
