@@ -226,7 +226,7 @@ func TestACancelledRunIsPartial(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	if r, err := network.Run(ctx); err == nil || !r.Partial || r.SimulatedS != 0 {
+	if r, err := network.Run(ctx); err == nil || !r.Partial || r.Passed() || r.Failed() || r.SimulatedS != 0 {
 		t.Errorf("got %+v, %v", r, err)
 	}
 }

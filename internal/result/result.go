@@ -30,14 +30,18 @@ type Result struct {
 	ModelRevision int `json:"model_revision"`
 }
 
-// Passed reports whether every expectation and invariant held.
-func (r *Result) Passed() bool {
+// Passed reports whether the run reached its end, and every expectation and invariant held.
+func (r *Result) Passed() bool { return !r.Partial && !r.Failed() }
+
+// Failed reports whether an expectation or an invariant failed. A partial run
+// without a violation has neither passed nor failed: its expectations are not judged.
+func (r *Result) Failed() bool {
 	for _, held := range r.Expectations {
 		if !held {
-			return false
+			return true
 		}
 	}
-	return len(r.Violations) == 0
+	return len(r.Violations) > 0
 }
 
 // Counts is the size of the network.

@@ -171,7 +171,7 @@ func (r *upRun) report(outcome *result.Result) error {
 		return err
 	case outcome.Partial && !r.endedAsMeant:
 		return exitWith(statusUnfinished)
-	case !outcome.Passed():
+	case outcome.Failed():
 		return exitWith(statusFailed)
 	}
 	return nil

@@ -92,7 +92,7 @@ func totalsOf(r *result.Result) (t totals) {
 
 func (r *run) tone(verdict string) tone {
 	switch {
-	case !r.result.Passed():
+	case r.result.Failed():
 		return bad
 	case verdict == "OK" || verdict == "PASSED":
 		return good
