@@ -38,7 +38,8 @@ func init() {
 			Category:  "Live network",
 			ArgsUsage: "DIR",
 			Description: `DIR is the live run's results folder. The replay writes a folder of its own, as up does.
-The status is 1 if its fingerprint differs from the recorded one.
+The status is 1 if its fingerprint differs from the recorded one. A recording of another
+revision of the model has all its inputs replayed, but no fingerprint compared.
 
 Example:
    remplictl replay results/topo-20260101-120000 --trace`,
@@ -98,7 +99,11 @@ func (r *replayRun) replay(ctx context.Context, _ *plan.Plan, options engine.Opt
 	} else if err != nil {
 		return nil, err
 	}
-	outcome := w.Result()
+	upTo := w.PartialResult
+	if r.verdict.Whole {
+		upTo = w.Result
+	}
+	outcome := upTo()
 	outcome.Engine.Threads, outcome.Engine.WallS = w.Threads(options.Threads), time.Since(began).Seconds()
 	r.endedAsMeant = ctx.Err() == nil
 	return outcome, nil
@@ -111,11 +116,27 @@ func (r *replayRun) conclude(err error) error {
 	}
 	switch {
 	case r.verdict.Divergence != "":
-		return &exitError{statusFailed, fmt.Errorf("the replay differs from the live run: %s. Was the folder edited, or made by another version of remplictl?", r.verdict.Divergence)}
+		return &exitError{statusFailed, fmt.Errorf("the replay differs from the live run: %s. Was the folder edited, or made on another kind of processor?", r.verdict.Divergence)}
+	case !r.verdict.Comparable():
+		r.tellOtherRevision(notes, inputs)
 	case r.verdict.Whole:
 		fmt.Fprintf(notes, "Replayed %s to the same fingerprint as the live run.\n", inputs)
 	default:
 		fmt.Fprintf(notes, "The recording is cut short. Replayed %s up to the cut, and matched %s.\n", inputs, output.Plural(r.verdict.Checkpoints, "checkpoint"))
 	}
 	return err
+}
+
+func (r *replayRun) tellOtherRevision(notes io.Writer, inputs string) {
+	if !r.verdict.Whole {
+		fmt.Fprint(notes, "The recording is cut short. ")
+	}
+	fmt.Fprintf(notes, "Replayed %s. The recording is of model revision %d and this remplictl has revision %d, so fingerprints cannot be compared.\n",
+		inputs, r.verdict.Revision, result.ModelRevision)
+	if len(r.verdict.Forgone) > 0 {
+		fmt.Fprintf(notes, "Left out %s that no longer applied:\n", output.Plural(len(r.verdict.Forgone), "input"))
+	}
+	for _, refusal := range r.verdict.Forgone {
+		fmt.Fprintln(notes, " ", refusal)
+	}
 }

@@ -174,7 +174,10 @@ func (r *sweepRun) openFolder() (err error) {
 		return fmt.Errorf("%s holds the results of up. Choose another --out", r.folder.Path)
 	}
 	r.options.Store, err = sweep.OpenStore(r.folder.Path, programIdentity())
-	return err
+	if err != nil {
+		return err
+	}
+	return r.keepEarlierRevision()
 }
 
 // programIdentity hashes the executable too, since builds between releases share a version.

@@ -27,7 +27,7 @@ func version() string {
 func printVersion(c *cli.Context) error {
 	platform := runtime.GOOS + "/" + runtime.GOARCH
 	if c.Bool("json") {
-		return printJSON(c, map[string]any{"version": version(), "go": runtime.Version(), "platform": platform, "result_format": result.Format})
+		return printJSON(c, map[string]any{"version": version(), "go": runtime.Version(), "platform": platform, "result_format": result.Format, "model_revision": result.ModelRevision})
 	}
 	_, err := fmt.Fprintf(c.App.Writer, "remplictl %s (%s, %s)\n", version(), runtime.Version(), platform)
 	return err

@@ -109,7 +109,11 @@ func (n *Network) Run(ctx context.Context) (*result.Result, error) {
 	}
 	n.world.FailAll()
 	n.recorder.Checkpoint(n.world, true)
-	r := n.world.Result()
+	outcome := n.world.Result
+	if n.recorder.Err() != nil && n.world.Now() < n.world.End() {
+		outcome = n.world.PartialResult
+	}
+	r := outcome()
 	r.Engine.Threads, r.Engine.WallS = n.world.Threads(n.threads), time.Since(began.wall).Seconds()
 	close(n.ended)
 	return r, n.recorder.Close()

@@ -51,7 +51,7 @@ func (s *Store) name(p *plan.Plan) (string, error) {
 	}
 	hash := sha256.New()
 	buffered := bufio.NewWriter(hash)
-	if err := errors.Join(msgpack.NewEncoder(buffered).EncodeMulti(s.program, result.Format, &bare), buffered.Flush()); err != nil {
+	if err := errors.Join(msgpack.NewEncoder(buffered).EncodeMulti(s.program, result.Format, result.ModelRevision, &bare), buffered.Flush()); err != nil {
 		return "", fmt.Errorf("hashing the plan: %w", err)
 	}
 	return fmt.Sprintf("%s/%x.json", runsFolder, hash.Sum(nil)[:16]), nil
@@ -59,14 +59,14 @@ func (s *Store) name(p *plan.Plan) (string, error) {
 
 func (s *Store) read(name string) ([]byte, error) { return os.ReadFile(filepath.Join(s.folder, name)) }
 
-// get returns nil unless the file holds a whole result.
+// get returns nil unless the file holds a whole result of this model.
 func (s *Store) get(name string) *result.Result {
 	var r result.Result
 	text, err := s.read(name)
 	if err != nil || json.Unmarshal(text, &r) != nil || r.Format != result.Format || r.Partial || r.Fingerprint == "" {
 		return nil
 	}
-	if hasNil(r.Traffic) || hasNil(r.Segments) || hasNil(r.Faults) {
+	if result.StoredRevision(r.ModelRevision) != result.ModelRevision || hasNil(r.Traffic) || hasNil(r.Segments) || hasNil(r.Faults) {
 		return nil
 	}
 	return &r

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
 )
 
 // Format is the version of sweep.json.
@@ -30,16 +31,17 @@ type Options struct {
 
 // Summary is the outcome of a sweep.
 type Summary struct {
-	Format    int        `json:"format"`
-	Variables []Variable `json:"variables"`
-	Seeds     int        `json:"seeds"`
-	Planned   int        `json:"planned"` // runs
-	Computed  int        `json:"computed"`
-	Reused    int        `json:"reused"`
-	Failed    int        `json:"failed"`  // an expectation or invariant
-	Partial   bool       `json:"partial"` // some runs are missing
-	Points    []*Point   `json:"points"`
-	Runs      []*Run     `json:"-"` // those that finished, by point and then by seed
+	Format        int        `json:"format"`
+	ModelRevision int        `json:"model_revision"`
+	Variables     []Variable `json:"variables"`
+	Seeds         int        `json:"seeds"`
+	Planned       int        `json:"planned"` // runs
+	Computed      int        `json:"computed"`
+	Reused        int        `json:"reused"`
+	Failed        int        `json:"failed"`  // an expectation or invariant
+	Partial       bool       `json:"partial"` // some runs are missing
+	Points        []*Point   `json:"points"`
+	Runs          []*Run     `json:"-"` // those that finished, by point and then by seed
 
 	store *Store
 }
@@ -87,7 +89,7 @@ func Execute(outer context.Context, options Options) (*Summary, error) {
 		})
 	}
 	err = group.Wait()
-	s := &Summary{Format: Format, Variables: append([]Variable{}, options.Variables...), Seeds: options.Seeds, Planned: len(runs), store: options.Store}
+	s := &Summary{Format: Format, ModelRevision: result.ModelRevision, Variables: append([]Variable{}, options.Variables...), Seeds: options.Seeds, Planned: len(runs), store: options.Store}
 	for i, vars := range combinations {
 		s.addPoint(vars, runs[i*options.Seeds:][:options.Seeds])
 	}

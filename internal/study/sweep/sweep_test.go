@@ -94,7 +94,7 @@ func newBench(t *testing.T) *bench {
 	b.Run = func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
 		b.calls++
 		return &result.Result{
-			Format: result.Format, Seed: p.Seed, Fingerprint: "f", Partial: ctx.Err() != nil, Expectations: map[string]bool{"e": p.Seed != 2},
+			Format: result.Format, ModelRevision: result.ModelRevision, Seed: p.Seed, Fingerprint: "f", Partial: ctx.Err() != nil, Expectations: map[string]bool{"e": p.Seed != 2},
 			Traffic: map[string]*result.Traffic{"reads": {Offered: 10, Delivered: int64(p.Seed)}},
 		}, nil
 	}

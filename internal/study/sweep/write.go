@@ -12,9 +12,16 @@ import (
 	"github.com/remplictl/rempli/internal/show/output"
 )
 
+// The files that sum a sweep up.
+const (
+	summaryFile   = "sweep.json"
+	estimatesFile = "sweep.csv"
+	runsFile      = "runs.csv"
+)
+
 // Save writes sweep.json, sweep.csv and runs.csv.
 func (s *Summary) Save(folder *output.Folder) error {
-	return errors.Join(folder.Write("sweep.json", s.WriteJSON), folder.Write("sweep.csv", s.writeEstimates), folder.Write("runs.csv", s.writeRuns))
+	return errors.Join(folder.Write(summaryFile, s.WriteJSON), folder.Write(estimatesFile, s.writeEstimates), folder.Write(runsFile, s.writeRuns))
 }
 
 // WriteJSON writes the summary and, as runs, each whole result with its vars
@@ -82,7 +89,7 @@ func (s *Summary) writeEstimates(w io.Writer) error {
 }
 
 func (s *Summary) writeRuns(w io.Writer) error {
-	names := s.MetricNames()
+	names := inColumnOrder(s.MetricNames())
 	table := output.NewCSV(w, append(s.header("seed", "passed", "fingerprint", "file"), names...)...)
 	for _, run := range s.Runs {
 		cells := s.cells(run.Vars, run.Seed, len(run.Failures) == 0, run.Fingerprint, run.File)

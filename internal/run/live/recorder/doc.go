@@ -3,5 +3,5 @@
 // A recording is JSON, one value a line: a header, then inputs and checkpoints
 // in the order of time. It can be replayed up to its last whole line.
 //
-// It imports the world.
+// It imports the world and the result types.
 package recorder

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/live/world"
 )
 
@@ -30,7 +31,15 @@ type Verdict struct {
 	Whole       bool // the recording has its end, and the replay got there
 	// Divergence, if set, describes the first thing that differed. The replay stopped there.
 	Divergence string
+
+	// Revision is that of the model that was recorded.
+	Revision int
+	// Forgone describes each input that the network did not take, in a recording of another revision.
+	Forgone []string
 }
+
+// Comparable reports whether the recorded model is this one, so that any difference is an error.
+func (v *Verdict) Comparable() bool { return v.Revision == result.ModelRevision }
 
 // Replay feeds a recording to a new world. An error means that the file is no sound recording.
 func Replay(ctx context.Context, from io.Reader, w *world.World, threads int) (*Verdict, error) {
@@ -41,7 +50,7 @@ func Replay(ctx context.Context, from io.Reader, w *world.World, threads int) (*
 	} else if first.Format != format {
 		return nil, fmt.Errorf("line 1: this recording has format %d, and this remplictl reads format %d", first.Format, format)
 	}
-	verdict := &Verdict{}
+	verdict := &Verdict{Revision: result.StoredRevision(first.ModelRevision)}
 	for !verdict.Whole && verdict.Divergence == "" {
 		var r record
 		if err := lines.next(&r); errors.Is(err, io.EOF) {
@@ -63,18 +72,31 @@ func Replay(ctx context.Context, from io.Reader, w *world.World, threads int) (*
 }
 
 func (v *Verdict) take(r *record, w *world.World, line int) {
-	switch r.Fingerprint {
-	case "":
-		if err := w.Apply(&r.Input); err != nil {
-			v.Divergence = fmt.Sprintf("at %s (line %d) an input was not taken: %v", r.At, line, err)
-		} else {
-			v.Inputs++
-		}
-	case w.Fingerprint():
+	switch {
+	case r.Fingerprint == "":
+		v.apply(r, w, line)
+	case !v.Comparable():
+		v.Whole = r.End
+	case r.Fingerprint == w.Fingerprint():
 		v.Checkpoints, v.Whole = v.Checkpoints+1, r.End
 	default:
 		v.Divergence = fmt.Sprintf("at %s (line %d) the fingerprint is %s, and was %.16q", r.At, line, w.Fingerprint(), r.Fingerprint)
 	}
+}
+
+func (v *Verdict) apply(r *record, w *world.World, line int) {
+	err := w.Apply(&r.Input)
+	if err == nil {
+		v.Inputs++
+		return
+	}
+	refusal := fmt.Sprintf("at %s (line %d) %s was not taken: %v", r.At, line, w.Describe(&r.Input), err)
+	if v.Comparable() {
+		v.Divergence = refusal
+		return
+	}
+	w.Forgo(&r.Input)
+	v.Forgone = append(v.Forgone, refusal)
 }
 
 // lineReader is no bufio.Scanner, which searches a long line anew after each read.

@@ -235,7 +235,7 @@ func FuzzReplay(f *testing.F) {
 	topology.Plan.Duration = time.Second
 	f.Fuzz(func(t *testing.T, lines string) {
 		w := world.New(topology, engine.Options{})
-		_, _ = Replay(t.Context(), strings.NewReader(`{"recording":"remplictl","format":1}`+"\n"+lines), w, 1)
+		_, _ = Replay(t.Context(), strings.NewReader(headerOf(result.ModelRevision+len(lines)%2)+lines), w, 1)
 		if w.Advance(w.End(), 1); len(w.Result().Violations) > 0 {
 			t.Fatal(w.Result().Violations)
 		}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/live/world"
 )
 
@@ -18,6 +19,8 @@ const format = 1
 type header struct {
 	Recording string `json:"recording"`
 	Format    int    `json:"format"`
+	// ModelRevision decides the fingerprints. See result.StoredRevision.
+	ModelRevision int `json:"model_revision"`
 }
 
 // record is an input, or with a fingerprint a checkpoint.
@@ -63,7 +66,7 @@ func (w *Writer) stream(buffer *bufio.Writer) {
 	defer close(w.done)
 	// Only the buffer can make encoding fail, and Flush says so.
 	encoder := json.NewEncoder(buffer)
-	_ = encoder.Encode(header{"remplictl", format})
+	_ = encoder.Encode(header{"remplictl", format, result.ModelRevision})
 	for written := 0; ; {
 		batch := w.exchange(written, buffer.Flush())
 		if batch == nil {

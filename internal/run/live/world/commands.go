@@ -96,6 +96,14 @@ func (w *World) issue(c *Command) error {
 	return nil
 }
 
+// Forgo uses up the transaction number that an input had when it was recorded,
+// so that later responses still find their own commands.
+func (w *World) Forgo(in *Input) {
+	if in.Command != nil {
+		w.commands.lastID = max(w.commands.lastID+1, 1)
+	}
+}
+
 func (w *World) respond(r *Response) error {
 	command := w.commands.open[r.Transaction]
 	switch {

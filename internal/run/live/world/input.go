@@ -2,6 +2,7 @@ package world
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
@@ -20,6 +21,31 @@ type Input struct {
 	Listen   *Listen    `json:"listen,omitempty"`
 	Inject   *Injection `json:"inject,omitempty"`
 	Clear    string     `json:"clear,omitempty"` // the name of an injected fault
+}
+
+// Describe names an input for a person.
+func (w *World) Describe(in *Input) string {
+	at := func(device int) string {
+		if !w.hasTransport(device) {
+			return fmt.Sprintf("device %d", device)
+		}
+		return w.Plan.Devices[device].Name
+	}
+	switch {
+	case in.Command != nil:
+		return "a command at " + at(in.Command.Device)
+	case in.Response != nil:
+		return fmt.Sprintf("the response of %s to command %d", at(in.Response.Device), in.Response.Transaction)
+	case in.Status != nil:
+		return "new status bits of " + at(in.Status.Device)
+	case in.Listen != nil:
+		return "the notification channel of " + at(in.Listen.Device)
+	case in.Inject != nil:
+		return fmt.Sprintf("the fault %.100q", in.Inject.Name)
+	case in.Clear != "":
+		return fmt.Sprintf("the clearing of the fault %.100q", in.Clear)
+	}
+	return "an input of an unknown kind"
 }
 
 // Command asks a device's transport layer for a service.

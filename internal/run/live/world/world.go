@@ -146,6 +146,14 @@ func (w *World) Result() *result.Result {
 	return w.layout.Merge(w.reports())
 }
 
+// PartialResult is the result of a run that was cut off, even one without a duration to fall short of.
+func (w *World) PartialResult() *result.Result {
+	r := w.Result()
+	r.Partial = true
+	clear(r.Expectations)
+	return r
+}
+
 func (w *World) shardOf(device int) *engine.Shard { return w.shards[w.Plan.Devices[device].Home()] }
 
 func (w *World) device(index int) *engine.Device { return w.shardOf(index).Devices[index] }
