@@ -37,6 +37,9 @@ func (b *browser) clickDevice(name string) {
 }
 
 func TestLivePageInBrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a browser")
+	}
 	b := newBrowser(t)
 	file := filepath.Join(t.TempDir(), "topo.hcl")
 	if err := os.WriteFile(file, []byte(outageTopology), 0o666); err != nil {

@@ -107,6 +107,9 @@ func (b *browser) mapImage() string {
 }
 
 func TestReportInBrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a browser")
+	}
 	b := newBrowser(t)
 	t.Run("run", func(t *testing.T) {
 		b.t = t

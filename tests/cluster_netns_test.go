@@ -61,6 +61,9 @@ func (l *lan) plug(n int) { l.do("-n %shub link set dev port%d master switch up"
 func (l *lan) unplug(n int) { l.do("-n %shub link set dev port%d nomaster", l.name, n) }
 
 func TestClusterSurvivesAPartitionBetweenMachines(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for workers to time out")
+	}
 	t.Parallel()
 	r := newRig(t)
 	l := newLAN(r)

@@ -32,6 +32,9 @@ const (
 )
 
 func TestClusterGivesOneResultOnAnyThreadsAndWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
 	t.Parallel()
 	r := newRig(t)
 	clusters := [][]*process{r.workers(1), r.workers(2), r.workers(3)}
@@ -54,6 +57,9 @@ func TestClusterGivesOneResultOnAnyThreadsAndWorkers(t *testing.T) {
 }
 
 func TestClusterNeedsNoFilesAndShowsItsPlacement(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
 	t.Parallel()
 	r := newRig(t)
 	workers := r.workers(2)
@@ -70,6 +76,9 @@ func TestClusterNeedsNoFilesAndShowsItsPlacement(t *testing.T) {
 }
 
 func TestClusterServesSweepAndChaos(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
 	t.Parallel()
 	r := newRig(t)
 	workers := r.workers(2)
@@ -93,6 +102,9 @@ func TestClusterServesSweepAndChaos(t *testing.T) {
 }
 
 func TestClusterReplaysTheWorkOfALostWorker(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for workers to time out")
+	}
 	t.Parallel()
 	for name, c := range map[string]struct {
 		options string
@@ -123,6 +135,9 @@ func TestClusterReplaysTheWorkOfALostWorker(t *testing.T) {
 }
 
 func TestClusterWithNoWorkerLeftKeepsWhatWasFinished(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for workers to time out")
+	}
 	t.Parallel()
 	r := newRig(t)
 	w, folder := r.workers(1)[0], t.TempDir()
@@ -140,6 +155,9 @@ func TestClusterWithNoWorkerLeftKeepsWhatWasFinished(t *testing.T) {
 }
 
 func TestClusterDropsTheWorkOfAVanishedCaller(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a caller to time out")
+	}
 	t.Parallel()
 	for _, signal := range []os.Signal{os.Kill, syscall.SIGSTOP} {
 		r := newRig(t)
@@ -209,6 +227,9 @@ func TestClusterRefusesStrangers(t *testing.T) {
 }
 
 func TestClusterOptionsAreChecked(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for a worker that is not there")
+	}
 	t.Parallel()
 	r := newRig(t)
 	w := r.workers(1)[0]

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/remplictl/rempli/internal/result"
@@ -17,6 +18,9 @@ import (
 func TestEveryExampleRuns(t *testing.T) {
 	for _, example := range topologies.Examples() {
 		t.Run(example.Name, func(t *testing.T) {
+			if testing.Short() && slices.Contains([]string{"plcnb_branches", "polling_cycle"}, example.Name) {
+				t.Skip("takes seconds")
+			}
 			t.Parallel()
 			folder := t.TempDir()
 			for _, args := range [][]string{{"init", example.Name}, {"up"}} {

@@ -50,6 +50,9 @@ traffic "alarm" "alarms" {
 `
 
 func TestDissectorReadsEveryFrame(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts tshark")
+	}
 	tshark := findProgram(t, "tshark")
 	for protocol, prefix := range map[string]string{"rempli": "rempli", "basic": "rempli_basic", "plcnb-interrogation": "plcnb", "plcnb-contention": "plcnb"} {
 		t.Run(protocol, func(t *testing.T) {

@@ -16,6 +16,9 @@ import (
 )
 
 func TestFailoverScenario(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs many seeds")
+	}
 	for protocol, seeds := range map[string]uint64{"rempli": 20, "basic": 2} {
 		if os.Getenv("CI") != "" {
 			seeds = 20
@@ -58,6 +61,9 @@ func exitText(exit *exec.ExitError) []byte {
 }
 
 func TestChaosFindsNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs over a hundred fault schedules")
+	}
 	for _, args := range [][]string{
 		{"two_level.hcl", "--runs", "50"},
 		{"failover.hcl", "--runs", "20"},
@@ -141,6 +147,9 @@ func buildWithPlantedBugs(t *testing.T) string {
 }
 
 func TestChaosFindsAndShrinksPlantedBugs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds a program with defects")
+	}
 	buggy := buildWithPlantedBugs(t)
 	for _, bug := range plantedBugs {
 		t.Run(bug.name, func(t *testing.T) {
@@ -171,6 +180,9 @@ func TestChaosFindsAndShrinksPlantedBugs(t *testing.T) {
 // TestExperimentsManual runs each command of the page's console blocks. The lines
 // shown must appear in order, apart from their figures and alignment.
 func TestExperimentsManual(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs sweeps and searches")
+	}
 	page, err := os.ReadFile("../docs/experiments.md")
 	if err != nil {
 		t.Fatal(err)

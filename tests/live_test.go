@@ -133,6 +133,9 @@ func startMeter(t *testing.T) (address string) {
 }
 
 func TestMbpollReadsThroughATunnel(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs in real time")
+	}
 	mbpoll := findProgram(t, "mbpoll")
 	n := startLive(t, "", liveExample, "--speed", "20", "--var", "tunnel=:0", "--var", "server="+startMeter(t))
 	_, port, _ := net.SplitHostPort(n.status().Tunnels[0].Listen)

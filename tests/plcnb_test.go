@@ -29,6 +29,9 @@ func runOnProtocol(tb testing.TB, path, protocol string, options ...rempli.Optio
 }
 
 func TestPLCNBContentionFormsSoonerAndSpendsLess(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms a large network twice")
+	}
 	for _, k := range []string{"3", "9"} {
 		run := func(protocol string) *rempli.Segment {
 			s := runOnProtocol(t, "testdata/scenarios/plcnb.hcl", protocol, rempli.Var("k", k), rempli.Duration(2*time.Hour)).Segments["lv"]
@@ -63,6 +66,9 @@ func TestPLCNBRecoversFromTheFailoverScenario(t *testing.T) {
 }
 
 func TestPLCNBReadsEveryMeterOnTwoBranches(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms a large network")
+	}
 	for _, protocol := range []string{contentionMAC, interrogationMAC} {
 		r := runOnProtocol(t, "../topologies/examples/plcnb_branches.hcl", protocol)
 		if reads, depth := r.Traffic["reads"], r.Segments["lv"].Depth; reads.Delivered != 384 || depth != 3 {

@@ -62,6 +62,9 @@ func TestTwoLevelDeliversEveryReadAndIsRepeatable(t *testing.T) {
 }
 
 func TestRingCostsTwiceTheHops(t *testing.T) {
+	if testing.Short() {
+		t.Skip("polls for hours")
+	}
 	for want, with := range map[float64][]rempli.Option{
 		24:   {rempli.Duration(time.Hour)},
 		30:   {rempli.Duration(time.Hour), rempli.Var("reach", "2")},
@@ -94,6 +97,9 @@ func TestTheLargestPDUCrossesABridge(t *testing.T) {
 }
 
 func TestEveryMeterOfSchutterwaldIsRead(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads a whole town")
+	}
 	const town = "../../shared/scenarios/town.hcl"
 	if _, err := os.Stat(town); err != nil {
 		t.Skip("the public grids are not beside the project")

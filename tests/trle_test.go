@@ -81,6 +81,9 @@ traffic "request" "reads" {
 
 // Between them the runs have every kind of frame, with and without TRLE.
 func TestTsharkReadsTRLECaptures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts tshark")
+	}
 	tshark, seen := findProgram(t, "tshark"), map[string]bool{}
 	for _, run := range [][]string{
 		{"../topologies/examples/trle.hcl", "--var", "acknowledgement=end_to_end"},

@@ -147,6 +147,9 @@ func doubling(first, next string) string {
 }
 
 func TestLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads files at their limits")
+	}
 	local := func(expression string) string { return "locals { a = " + expression + " }" }
 	const tooLarge = "limit on work and size"
 	for _, c := range [][2]string{

@@ -50,7 +50,11 @@ func TestShortcutAgreesWithHCL(t *testing.T) {
 			}
 		}
 	})
-	if taken < 500 {
+	least := 500
+	if testing.Short() {
+		least /= 5 // as rapid does with its checks
+	}
+	if taken < least {
 		t.Errorf("only %d evaluations took the shortcut", taken)
 	}
 }

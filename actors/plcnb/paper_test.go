@@ -88,6 +88,9 @@ func TestEachTypeOfDialogWaitsItsOwnTime(t *testing.T) {
 // All meters draw from CWc = 2^18 / 2^k at the same KeepAlive, so a first JOIN
 // collides with a probability of 1 - (1 - 1/CWc)^(n-1).
 func TestFirstJoinsCollideAsTheClosedFormSays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms many networks")
+	}
 	const meters, seeds = 10, 200
 	config := plcnb.DefaultConfig()
 	config.K, config.BitErrorRate, config.MaxRetries = 13, 0, 0

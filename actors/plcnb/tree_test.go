@@ -117,6 +117,9 @@ func TestCrowdOfHiddenReportersLeavesTheTreeStanding(t *testing.T) {
 
 // Unlike in the conformance suite, these faults strike repeaters too.
 func TestDeepTreeHealsAfterRandomFaults(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs many fault schedules")
+	}
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
 		for seed := range uint64(15) {
 			rig := formed(t, config, linktest.Setup{Slaves: 10, Model: medium.Ring{Reach: 2, PER: 0.05, Open: true}, Remote: []int{2, 7}, Seed: seed})

@@ -167,6 +167,9 @@ func TestCycleOnAnErrorFreeRing(t *testing.T) {
 // Tables 1 and 2: the paper's rule retries under 1.2% of polls, and learned levels
 // come within 5% of equation 5. The rule's cycles are those of tests/peer/sfn_ns3.cc.
 func TestPollingCycles(t *testing.T) {
+	if testing.Short() {
+		t.Skip("polls for hours")
+	}
 	for _, c := range []struct {
 		matrix        string
 		optimum, peer float64

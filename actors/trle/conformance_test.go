@@ -10,6 +10,9 @@ import (
 )
 
 func TestConformance(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs the whole suite in many settings")
+	}
 	relayed := linktest.Setup{Repeaters: 2, Slaves: 1, Model: chain}
 	for _, c := range []struct {
 		name  string

@@ -58,6 +58,9 @@ func withoutEngine(r *result.Result) string {
 }
 
 func TestPlacement(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
 	pool := startPool(t, 3)
 	for _, c := range []struct {
 		islands               string

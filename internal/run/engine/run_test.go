@@ -116,6 +116,9 @@ func TestAPanicWhileBuildingIsAnError(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithSimulatedTime(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates a long time")
+	}
 	heap := func() int64 {
 		var stats runtime.MemStats
 		runtime.GC()

@@ -182,6 +182,9 @@ func replay(t *testing.T, tape []byte) (*Verdict, *world.World, error) {
 }
 
 func TestAnyMeddlingReplaysToTheSameResult(t *testing.T) {
+	if testing.Short() {
+		t.Skip("records and replays many runs")
+	}
 	outcomes := map[world.Reason]int{}
 	for seed := range uint64(20) {
 		live, tape := meddle(t, seed, outcomes)

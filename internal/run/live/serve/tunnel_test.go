@@ -122,6 +122,9 @@ func TestAnOutageResetsConnectionsAndNewOnesWork(t *testing.T) {
 }
 
 func TestAReaderThatStallsHoldsTheWriterBack(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits for buffers to fill")
+	}
 	proceed, received := make(chan struct{}), make(chan []byte)
 	r, _ := tunnelTo(t, func(conn *net.TCPConn) {
 		_ = conn.SetReadBuffer(4096)
