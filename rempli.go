@@ -1,16 +1,16 @@
 // Package rempli runs power-line metering networks: load a topology, run it,
-// and read the result.
+// and read or store the result. Options add link layers, channel models and
+// applications of your own.
 //
 // The topology language and the fields of the result are described in
-// docs/topology.md and docs/results.md.
+// docs/topology.md and docs/results.md, and the parts in docs/extending.md.
 package rempli
 
 import (
 	"context"
 	"errors"
-	"time"
-
-	"github.com/hashicorp/go-hclog"
+	"path/filepath"
+	"slices"
 
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
@@ -40,63 +40,43 @@ type (
 	Distribution = result.Distribution
 )
 
-// An Option overrides something that a topology says, or chooses how it is run.
-type Option func(*options)
-
-type options struct {
-	load topologies.Options
-	run  engine.Options
-}
-
-// Var sets a variable, like --var.
-func Var(name, value string) Option {
-	return func(o *options) { o.load.Vars[name] = value }
-}
-
-// Seed sets the seed of every random stream.
-func Seed(seed uint64) Option { return func(o *options) { o.load.Seed = &seed } }
-
-// Duration sets how much time is simulated.
-func Duration(d time.Duration) Option { return func(o *options) { o.load.Duration = &d } }
-
-// Threads sets how many threads may be used. It changes only Result.Engine.
-func Threads(n int) Option { return func(o *options) { o.run.Threads = n } }
-
-// Logger receives the actors' log lines.
-func Logger(log hclog.Logger) Option { return func(o *options) { o.run.Log = log } }
-
 // Network is a validated topology. It can be run any number of times, concurrently too.
 type Network struct {
 	topology *topologies.Topology
-	options  engine.Options
+	options  *options
 }
 
 // Load reads and checks a topology file. The error lists every mistake in it.
 func Load(path string, with ...Option) (*Network, error) {
-	return load(with, func(o topologies.Options) (*topologies.Topology, error) { return topologies.Load(path, o) })
+	o := &options{Vars: map[string]string{}}
+	for _, option := range with {
+		option(o)
+	}
+	topology, err := read(path, o)
+	if err != nil {
+		return nil, err
+	}
+	if topology.Plan.Duration <= 0 && !o.Endless {
+		return nil, errors.New("the duration must be above 0: set it in the simulation block or with rempli.Duration")
+	}
+	return &Network{topology, o}, nil
 }
 
 // Parse is Load for a topology in memory, whose paths are relative to the working folder.
 func Parse(source string, with ...Option) (*Network, error) {
-	return load(with, func(o topologies.Options) (*topologies.Topology, error) {
-		return topologies.Parse([]byte(source), "topo.hcl", ".", o)
-	})
+	return Load("topo.hcl", append(slices.Clip(with), func(o *options) { o.Source = []byte(source) })...)
 }
 
-func load(with []Option, read func(topologies.Options) (*topologies.Topology, error)) (*Network, error) {
-	o := options{load: topologies.Options{Vars: map[string]string{}}}
-	for _, option := range with {
-		option(&o)
+func read(path string, o *options) (*topologies.Topology, error) {
+	overrides := topologies.Options{Vars: o.Vars, Seed: o.Seed, Duration: o.Duration, Parts: o.Parts}
+	if o.Source != nil {
+		return topologies.Parse(o.Source, path, filepath.Dir(path), overrides)
 	}
-	topology, err := read(o.load)
-	if err != nil {
-		return nil, err
-	}
-	if topology.Plan.Duration <= 0 {
-		return nil, errors.New("the duration must be above 0: set it in the simulation block or with rempli.Duration")
-	}
-	return &Network{topology, o.run}, nil
+	return topologies.Load(path, overrides)
 }
+
+// Topology is the file as it has been worked out. It must not be changed.
+func (n *Network) Topology() *topologies.Topology { return n.topology }
 
 // Counts is the size of the network.
 func (n *Network) Counts() Counts { return n.topology.Plan.Counts() }
@@ -114,7 +94,7 @@ func (n *Network) Warnings() []string {
 // no error: see Result.Passed. If ctx ends first, Run returns the partial
 // result together with the context's error.
 func (n *Network) Run(ctx context.Context) (*Result, error) {
-	r, err := engine.Run(ctx, n.topology.Plan, n.options)
+	r, err := engine.Run(ctx, n.topology.Plan, n.options.Engine)
 	if err == nil && r.Partial {
 		err = ctx.Err()
 	}

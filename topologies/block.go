@@ -56,6 +56,9 @@ func (b *block) kind() string { return b.syntax.Labels[0] }
 // name is the last label.
 func (b *block) name() string { return b.syntax.Labels[len(b.syntax.Labels)-1] }
 
+// present is false for the block that child returns in place of a missing one.
+func (b *block) present() bool { return b.attributes != nil }
+
 // skip spares the block the search for unknown attributes.
 func (b *block) skip() { b.skipped = true }
 

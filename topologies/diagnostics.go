@@ -50,6 +50,9 @@ const (
 	maxAlike       = 5   // from one attribute, such as a list of wrong names
 )
 
+// wholeFile is the place of a mistake that has no line.
+var wholeFile hcl.Range
+
 // reporter collects diagnostics.
 type reporter struct {
 	file             string

@@ -1,51 +1,12 @@
 package topologies
 
 import (
-	"fmt"
-	"regexp"
-	"strings"
 	"time"
+
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
-var spaceAtUnit = regexp.MustCompile(` *[a-zµ]+ *`)
-
 // ParseDuration reads a duration as topologies write it: "250ms", "1h30m" or "7d".
-func ParseDuration(text string) (time.Duration, error) {
-	rest := spaceAtUnit.ReplaceAllStringFunc(strings.TrimSpace(text), strings.TrimSpace)
-	var total time.Duration
-	invalid := func() error {
-		return fmt.Errorf(`%.60q is not a duration of up to %s. Write a number with a unit, such as "250ms", "30s", "15m", "1h30m" or "7d"`, text, formatDuration(maxDuration))
-	}
-	if strings.Contains(rest, "-") {
-		return 0, fmt.Errorf("%.60q is negative, which a duration cannot be", text)
-	}
-	if days, after, found := strings.Cut(rest, "d"); found {
-		asHours, err := time.ParseDuration(days + "h")
-		if err != nil || strings.Trim(days, "0123456789.") != "" || asHours > maxDuration/24 {
-			return 0, invalid()
-		}
-		if total, rest = asHours*24, after; rest == "" {
-			return total, nil
-		}
-	}
-	d, err := time.ParseDuration(rest)
-	if err != nil || d > maxDuration-total {
-		return 0, invalid()
-	}
-	return total + d, nil
-}
+func ParseDuration(text string) (time.Duration, error) { return duration.Parse(text) }
 
-// formatDuration is the inverse of ParseDuration.
-func formatDuration(d time.Duration) string {
-	if d > 0 && d%day == 0 {
-		return fmt.Sprintf("%dd", d/day)
-	}
-	text := strings.Replace(d.String(), "µ", "u", 1)
-	if strings.HasSuffix(text, "m0s") {
-		text = strings.TrimSuffix(text, "0s")
-	}
-	if strings.HasSuffix(text, "h0m") {
-		text = strings.TrimSuffix(text, "0m")
-	}
-	return text
-}
+func formatDuration(d time.Duration) string { return duration.Format(d) }

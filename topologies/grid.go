@@ -18,7 +18,7 @@ func decodeGrid(b *block) {
 	chosen := decodeSettings(b)
 	options := grid.Options{
 		LowDBPerKM: lowVoltageDBPerKM, MediumDBPerKM: mediumVoltageDBPerKM, TapDB: defaultTapDB, BudgetDB: defaultBudgetDB,
-		MaxMasters: mostMasters(&chosen.template),
+		MaxMasters: chosen.template.MostMasters(),
 	}
 	b.number("lv_loss_db_per_km", &options.LowDBPerKM, 0, maxLossDB)
 	b.number("mv_loss_db_per_km", &options.MediumDBPerKM, 0, maxLossDB)
@@ -64,17 +64,6 @@ func readGrid(path, lengthUnit string) (*grid.Network, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return network, nil
-}
-
-// mostMasters is how many can share a segment, each with a channel of its own.
-func mostMasters(s *plan.Segment) int {
-	switch s.Protocol {
-	case plan.REMPLI:
-		return max(1, s.REMPLI.Interleave)
-	case plan.Basic:
-		return max(1, s.Basic.Channels-len(s.Basic.Disabled))
-	}
-	return 1
 }
 
 func (l *loader) addLayout(b *block, layout *grid.Layout, chosen settings) {

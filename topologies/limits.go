@@ -1,6 +1,10 @@
 package topologies
 
-import "time"
+import (
+	"time"
+
+	"github.com/remplictl/rempli/internal/text/duration"
+)
 
 // The limits that docs/topology.md states.
 const (
@@ -19,8 +23,7 @@ const (
 
 	stepsPerInstance = 2000 // of the budget, given back for each evaluation that uses count.index
 
-	// maxDuration leaves room to add several durations without overflow.
-	maxDuration = 3650 * day
+	maxDuration = duration.Max
 	day         = 24 * time.Hour
 )
 

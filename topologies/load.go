@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/text/expression"
 	"github.com/remplictl/rempli/internal/text/textfile"
@@ -21,6 +22,7 @@ type Options struct {
 	Vars     map[string]string // as typed after --var
 	Seed     *uint64
 	Duration *time.Duration // 0 means until stopped
+	Parts    plan.Parts     // what the program adds; package rempli has an option for each
 }
 
 // Topology is a file that has been checked and worked out.
@@ -59,6 +61,10 @@ type loader struct {
 	plan   *plan.Plan
 	draft  draft
 
+	parts                                        plan.Parts
+	protocols                                    []*link.Protocol
+	protocolNames, mediumKinds, applicationKinds []string
+
 	budget *expression.Budget
 	scope  *hcl.EvalContext // var, local and the functions
 	shapes map[*hclsyntax.Block]*shape
@@ -75,6 +81,8 @@ type loader struct {
 	selected   int      // towards maxSelected
 	links      int      // towards maxLinks
 
+	formation, patience time.Duration // of the slowest link layers
+
 	// memo lets decoders share what is costly to read or generate, under keys of their own types.
 	memo map[any]any
 }
@@ -89,6 +97,7 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		shapes:   map[*hclsyntax.Block]*shape{},
 		memo:     map[any]any{},
 	}
+	l.addParts(options.Parts)
 	if body := l.parse(); body != nil {
 		l.draft.body = body
 		l.decode(l.open(&hclsyntax.Block{Body: body}, nil), options)
@@ -108,6 +117,10 @@ func (l *loader) decode(file *block, options Options) {
 	if !l.decodeNetwork(file) {
 		return
 	}
+	for _, b := range file.named("application", "kind", "name") {
+		l.decodeApplication(b)
+	}
+	l.formation, l.patience = l.plan.Pace()
 	for _, b := range file.named("traffic", "kind", "name") {
 		l.decodeTraffic(b)
 	}
@@ -141,7 +154,7 @@ func (l *loader) decodeSimulation(b *block, options Options) bool {
 	if options.Duration != nil {
 		l.plan.Duration = *options.Duration
 		if l.plan.Duration < 0 || l.plan.Duration > maxDuration {
-			l.errorAt(hcl.Range{}, "the duration must be from 0s to %s, not %s.", formatDuration(maxDuration), l.plan.Duration)
+			l.errorAt(wholeFile, "the duration must be from 0s to %s, not %s.", formatDuration(maxDuration), l.plan.Duration)
 		}
 	}
 	return true

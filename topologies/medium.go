@@ -8,30 +8,48 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
+// mediumKind is a built-in kind of medium block.
+type mediumKind struct {
+	name   string
+	decode func(*block, *site) plan.Medium
+}
+
+// media is the one list of them.
+var media = []mediumKind{
+	{"perfect", func(*block, *site) plan.Medium { return plan.Medium{} }},
+	{"ring", decodeRing},
+	{"matrix", decodeMatrix},
+	{"area", decodeArea},
+	{"links", func(b *block, s *site) plan.Medium { return plan.Medium{Links: decodeLinks(b, s)} }},
+	{"cable", func(b *block, s *site) plan.Medium { return plan.Medium{Cable: decodeCable(b, s)} }},
+	{"preset", decodePreset},
+}
+
 func decodeMedium(b *block, s *site) plan.Medium {
-	if len(b.syntax.Labels) == 0 || !b.checkKind("perfect", "ring", "matrix", "area", "links", "cable", "preset") {
-		return plan.Medium{Kind: "perfect"}
+	if !b.present() || !b.checkKind(s.loader.mediumKinds...) {
+		return plan.Medium{Kind: media[0].name}
 	}
-	var m plan.Medium
-	switch b.kind() {
-	case "ring":
-		m.Ring = &medium.Ring{Reach: 1}
-		b.integer("reach", &m.Ring.Reach, 1, maxStations)
-		b.number("per", &m.Ring.PER, 0, 1)
-		b.flag("open", &m.Ring.Open)
-	case "matrix":
-		m = decodeMatrix(b, s)
-	case "area":
-		m = decodeArea(b, s)
-	case "preset":
-		m = decodePreset(b, s)
-	case "links":
-		m.Links = decodeLinks(b, s)
-	case "cable":
-		m.Cable = decodeCable(b, s)
+	decode := decodeAdded
+	if at := slices.IndexFunc(media, func(kind mediumKind) bool { return kind.name == b.kind() }); at >= 0 {
+		decode = media[at].decode
 	}
+	m := decode(b, s)
 	m.Kind = b.kind()
 	return m
+}
+
+// decodeAdded configures a channel model of the program's own.
+func decodeAdded(b *block, s *site) plan.Medium {
+	stated := &plan.Stated{}
+	return plan.Medium{Added: s.loader.parts.ChannelModel(b.kind()).Configure(settingsBlock{b, s, stated}), Settings: stated}
+}
+
+func decodeRing(b *block, _ *site) plan.Medium {
+	ring := &medium.Ring{Reach: 1}
+	b.integer("reach", &ring.Reach, 1, maxStations)
+	b.number("per", &ring.PER, 0, 1)
+	b.flag("open", &ring.Open)
+	return plan.Medium{Ring: ring}
 }
 
 // decodeLinks lets a later link block override an earlier one.

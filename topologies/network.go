@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hashicorp/hcl/v2"
-
 	"github.com/remplictl/rempli/internal/plan"
 )
 
@@ -37,7 +35,7 @@ func (l *loader) decodeNetwork(file *block) bool {
 		return false
 	}
 	if len(l.plan.Devices) == 0 && l.errors == 0 {
-		l.errorAt(hcl.Range{}, "the topology has no devices. It needs a segment with an access_point and nodes, or a grid; `remplictl init` writes an example.")
+		l.errorAt(wholeFile, "the topology has no devices. It needs a segment with an access_point and nodes, or a grid; `remplictl init` writes an example.")
 	}
 	l.numberDevices()
 	l.seatStations()

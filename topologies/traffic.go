@@ -16,7 +16,11 @@ import (
 var priorities = []string{link.Critical.String(), link.Emergency.String(), link.Normal.String(), link.Background.String()}
 
 func (l *loader) decodeTraffic(b *block) {
-	if !b.checkKind(string(plan.Request), string(plan.Send), string(plan.Multicast), string(plan.Status), string(plan.Alarm)) {
+	var kinds []string
+	for kind := range plan.TrafficKinds {
+		kinds = append(kinds, string(kind))
+	}
+	if slices.Sort(kinds); !b.checkKind(kinds...) {
 		return
 	}
 	t := plan.Traffic{Name: b.name(), Kind: plan.TrafficKind(b.kind()), Size: 16, Priority: link.Normal}
@@ -36,6 +40,7 @@ func (l *loader) decodeTraffic(b *block) {
 	if len(l.allOf(plan.AccessPoint)) == 0 && !l.incomplete {
 		b.errorf("", "traffic needs an access point, and the topology has none.")
 	}
+	l.decodeReceiver(b, &t)
 	decodePayload(b, &t)
 	l.decodeSchedule(b, &t)
 	l.plan.Traffic = append(l.plan.Traffic, t)
@@ -118,10 +123,7 @@ func (l *loader) warnOfPace(b *block, t *plan.Traffic) {
 
 // defaultStart leaves time to log in, but at most half of the time that there is.
 func (l *loader) defaultStart(stop time.Duration) time.Duration {
-	start := 2 * time.Minute
-	if l.hasSlowSegment() {
-		start = time.Hour
-	}
+	start := l.formation
 	for _, end := range []time.Duration{l.plan.Duration, stop} {
 		if end > 0 {
 			start = min(start, end/2)
@@ -132,15 +134,7 @@ func (l *loader) defaultStart(stop time.Duration) time.Duration {
 
 func (l *loader) defaultTimeout(bytes int) time.Duration {
 	const bytesPerMinute = 4096
-	transfer := time.Duration(bytes/bytesPerMinute) * time.Minute
-	if l.hasSlowSegment() {
-		return 30*time.Minute + transfer
-	}
-	return 5*time.Minute + transfer
-}
-
-func (l *loader) hasSlowSegment() bool {
-	return slices.ContainsFunc(l.plan.Segments, func(s plan.Segment) bool { return s.PLCNB != nil || s.TRLE != nil })
+	return l.patience + time.Duration(bytes/bytesPerMinute)*time.Minute
 }
 
 func (l *loader) warnIfLate(b *block, attribute string, begins time.Duration) {

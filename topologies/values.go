@@ -76,16 +76,19 @@ func (b *block) unsigned(name string, into *uint64, least, most uint64) bool {
 
 func (b *block) number(name string, into *float64, least, most float64) bool {
 	value, ok := b.typed(name, cty.Number, "a number")
-	if !ok {
-		return false
+	return ok && b.fraction(name, value, into, least, most)
+}
+
+// fraction is number for a value that is part of an attribute.
+func (b *block) fraction(name string, value cty.Value, into *float64, least, most float64) bool {
+	if number, err := convert.Convert(value, cty.Number); err == nil && !number.IsNull() {
+		if n, _ := number.AsBigFloat().Float64(); least <= n && n <= most {
+			*into = n
+			return true
+		}
 	}
-	n, _ := value.AsBigFloat().Float64()
-	if n < least || n > most {
-		b.errorf(name, "%s must be from %v to %v, not %s.", name, least, most, shown{value})
-		return false
-	}
-	*into = n
-	return true
+	b.errorf(name, "%s must be from %v to %v, not %s.", name, least, most, shown{value})
+	return false
 }
 
 func (b *block) duration(name string, into *time.Duration, least, most time.Duration) bool {

@@ -14,6 +14,8 @@
 //     gone silent. After either restarts, they log in again.
 //   - A slave's status reaches its masters with the login, and later changes follow.
 //
-// A link actor keeps its side of the contract through a [Port].
-// The package imports the kernel and the medium.
+// A link actor keeps its side of the contract through a [Port], and a link layer
+// describes itself with a [Protocol]. Package linktest holds it to the contract.
+//
+// The package imports the kernel, the medium and package setting.
 package link

@@ -2,7 +2,10 @@
 // every default filled in and every file read, so that it can be sent to
 // another process. Segments and devices refer to each other by index.
 //
-// It imports the settings of the protocols, the medium, supervision and the result types.
+// Link layers, and the parts that a program adds, are Go values beside the
+// data that they were configured from: see [Plan.Rebuild].
+//
+// It imports the link layers, the driver, the medium, supervision and the result types.
 package plan
 
 import (
@@ -23,6 +26,7 @@ type Plan struct {
 	Supervision  supervision.Policy
 	Segments     []Segment
 	Devices      []Device // in file order
+	Applications []Application
 	Traffic      []Traffic
 	Faults       []Fault
 	Expectations []Expectation
@@ -51,6 +55,8 @@ type Device struct {
 	Channels   []int  // its logical channels downstream, where the protocol has them
 	Place      *Place
 	Expose     string // where a live run serves its RCI, or ""
+
+	Applications []string // the names of the blocks that it runs
 }
 
 // Place is where a grid file puts a device.
@@ -68,8 +74,11 @@ func (d *Device) Home() int {
 }
 
 // Components names the device's actors, as faults address them.
-func (d *Device) Components() []string {
-	switch d.Kind {
+func (d *Device) Components() []string { return append(d.Kind.Components(), d.Applications...) }
+
+// Components names the actors that every device of the kind has.
+func (k DeviceKind) Components() []string {
+	switch k {
 	case AccessPoint:
 		return []string{"master", "nli", "trm", "qm", "rcim", "driver"}
 	case Bridge:

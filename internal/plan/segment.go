@@ -1,78 +1,73 @@
 package plan
 
 import (
-	"github.com/remplictl/rempli/actors/basic"
+	"cmp"
+	"time"
+
+	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/plcnb"
-	"github.com/remplictl/rempli/actors/sfn"
-	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/medium"
 )
 
 // Protocol names a link layer as a topology does.
 type Protocol string
 
-// The link layers.
-const (
-	REMPLI             Protocol = "rempli"
-	Basic              Protocol = "basic"
-	PLCNBInterrogation Protocol = "plcnb-interrogation"
-	PLCNBContention    Protocol = "plcnb-contention"
-	TRLE               Protocol = "trle"
-)
-
-// Segment is one medium and its stations. Its index is also its shard's.
-type Segment struct {
-	Name     string
-	Protocol Protocol
-	Stations []int // devices: masters first, then the rest, each in file order
-	Masters  int
-	Medium   Medium
-
-	// Only the settings of Protocol are set.
-	REMPLI *sfn.Config
-	Basic  *basic.Config
-	PLCNB  *plcnb.Config
-	TRLE   *trle.Config
-}
-
 // Layer is the segment's link layer, or nil for an unknown protocol.
-func (s *Segment) Layer() link.Layer {
-	switch s.Protocol {
-	case REMPLI:
-		return s.REMPLI
-	case Basic:
-		return s.Basic
-	case PLCNBInterrogation, PLCNBContention:
-		return s.PLCNB
-	case TRLE:
-		return s.TRLE
+func (s *Segment) Layer() link.Layer { return s.layer }
+
+// Description is that of the segment's link layer.
+func (s *Segment) Description() *link.Protocol { return s.description }
+
+// Profile is that of the segment's link layer, with its defaults filled in.
+func (s *Segment) Profile() (profile link.Profile) {
+	if s.description != nil && s.description.Profile != nil {
+		profile = s.description.Profile(s.layer)
 	}
-	return nil
+	profile.Formation, profile.Timeout = cmp.Or(profile.Formation, 2*time.Minute), cmp.Or(profile.Timeout, 5*time.Minute)
+	return profile
 }
 
-// Medium is a segment's channel model. At most one of the models is set; none means perfect.
-type Medium struct {
-	Kind   string // as the topology names it
-	Ring   *medium.Ring
-	Matrix medium.Matrix // also areas and presets, once generated
-	Links  medium.Links
-	Cable  *medium.Cable
-
-	Junctions []*Place // where each junction of Cable lies; empty without coordinates
+// MostMasters is how many can share the segment, each with a channel of its own.
+func (s *Segment) MostMasters() int {
+	profile := s.Profile()
+	return max(1, profile.Channels-len(profile.Disabled))
 }
 
-// Model is the model that is set.
-func (m *Medium) Model() medium.Model {
-	switch {
-	case m.Ring != nil:
-		return *m.Ring
-	case m.Matrix != nil:
-		return m.Matrix
-	case m.Links != nil:
-		return m.Links
-	case m.Cable != nil:
-		return *m.Cable
+// DefaultSegment has no stations, and a protocol with its default settings.
+func DefaultSegment(protocol *link.Protocol) *Segment {
+	s := &Segment{}
+	s.Use(protocol, protocol.Configure(s.Settings.Again(nil)))
+	return s
+}
+
+// Pace is the longest formation and the longest timeout of the plan's link layers.
+func (p *Plan) Pace() (formation, timeout time.Duration) {
+	for i := range p.Segments {
+		profile := p.Segments[i].Profile()
+		formation, timeout = max(formation, profile.Formation), max(timeout, profile.Timeout)
 	}
-	return medium.Perfect{}
+	return formation, timeout
+}
+
+// Stations describes a segment's stations to its link layer.
+func (p *Plan) Stations(s *Segment) []medium.Station {
+	stations := make([]medium.Station, len(s.Stations))
+	for i, device := range s.Stations {
+		d := &p.Devices[device]
+		stations[i] = medium.Station{Name: d.Name, Serial: d.Serial, Role: medium.Slave, Shard: kernel.ShardID(d.Home())}
+		if i < s.Masters {
+			stations[i].Role, stations[i].Channels = medium.Master, d.Channels
+		} else if d.Kind == Repeater {
+			stations[i].Role = medium.Repeater
+		}
+	}
+	return stations
+}
+
+// Site describes a whole segment to its link layer.
+func (p *Plan) Site(s *Segment) *link.Site {
+	return &link.Site{
+		Name: s.Name, Stations: p.Stations(s), Masters: s.Masters, Model: s.Medium.Model(),
+		Once: func(_ any, solve func() any) any { return solve() },
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/transport"
 )
 
 // TrafficKind is the transport service that a traffic block uses.
@@ -17,6 +18,11 @@ const (
 	Status    TrafficKind = "status"
 	Alarm     TrafficKind = "alarm"
 )
+
+// TrafficKinds is the one list of the kinds, each with the transport service that it uses.
+var TrafficKinds = map[TrafficKind]transport.Service{
+	Request: transport.Request, Send: transport.Send, Multicast: transport.Multicast, Status: transport.Status, Alarm: transport.Alarm,
+}
 
 // Traffic makes one operation for each of its subjects in every period.
 type Traffic struct {
@@ -32,6 +38,7 @@ type Traffic struct {
 	Every        time.Duration // 0 means a single round, all at Start
 	Count        int           // of rounds; 0 means no limit
 	Timeout      time.Duration
+	Application  string // the kind that receives it; empty means the driver
 }
 
 // Subjects are the devices that get one operation each in a round.

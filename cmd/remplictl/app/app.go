@@ -1,4 +1,5 @@
-// Package app is the commands of remplictl.
+// Package app is the commands of remplictl, so that another program can be a
+// whole remplictl with link layers, channel models and applications of its own.
 //
 // Each command is one file that calls register from its init function.
 package app
@@ -12,14 +13,24 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/remplictl/rempli"
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/run/launch"
 )
 
-// Main runs the command line and exits.
-func Main() {
+// Main runs the command line and exits. Every command knows the parts that are
+// given with [rempli.LinkLayer], [rempli.ChannelModel] and [rempli.Application].
+// Other options have no effect, since flags set those.
+func Main(with ...rempli.Option) {
+	options := launch.Options{Vars: map[string]string{}}
+	for _, option := range with {
+		option(&options)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first Ctrl-C lets a command wind up; a second one ends it at once.
 	context.AfterFunc(ctx, stop)
-	os.Exit(finish(run(ctx, os.Args), os.Stderr))
+	os.Exit(finish(run(ctx, os.Args, options.Parts), os.Stderr))
 }
 
 // makers run after every init function, so that files can extend each other's commands.
@@ -29,7 +40,7 @@ var makers []func() *cli.Command
 // that it returns gives status 3 unless made by badInput or exitWith.
 func register(command func() *cli.Command) { makers = append(makers, command) }
 
-func run(ctx context.Context, args []string) error {
+func run(ctx context.Context, args []string, parts plan.Parts) error {
 	app := &cli.App{
 		Name:    "remplictl",
 		Usage:   "run a power-line metering network on simulated time",
@@ -40,6 +51,7 @@ func run(ctx context.Context, args []string) error {
 
 Exit status: 0 fine, 1 an expectation or invariant failed, 2 bad input, 3 the run could not finish.`,
 		UsageText:                 "remplictl COMMAND [arguments and options, in any order]",
+		Metadata:                  map[string]any{partsKey: parts},
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*cli.Context, error) {},
 	}

@@ -73,6 +73,7 @@ type chaosFinding struct {
 // chaosRun is one call of chaos.
 type chaosRun struct {
 	*batch
+	network  network
 	topology *topologies.Topology
 	folder   *output.Folder // claimed at the start if --out names it, or else at need
 	notes    io.Writer
@@ -84,9 +85,10 @@ func runChaos(c *cli.Context) error {
 		return err
 	}
 	r := &chaosRun{notes: c.App.Writer}
-	if r.topology, err = loadTopology(c); err != nil {
+	if r.network, err = loadNetwork(c); err != nil {
 		return err
 	}
+	r.topology = r.network.Topology()
 	if c.Bool("json") {
 		r.notes = c.App.ErrWriter
 	}
@@ -97,13 +99,10 @@ func runChaos(c *cli.Context) error {
 }
 
 func (r *chaosRun) claimFolder() (err error) {
-	if r.folder != nil {
-		return nil
+	if r.folder == nil {
+		_, r.folder, err = r.network.openFolder(r.cli, chaosFile, "failure-*.hcl")
 	}
-	if r.folder, err = resultsFolder(r.cli, r.topology.Plan.Name, chaosFile, "failure-*.hcl"); err != nil {
-		return err
-	}
-	return r.topology.Save(r.folder.File(output.ResolvedFile), topologies.Changes{})
+	return err
 }
 
 func (r *chaosRun) search(runs int) error {
@@ -154,7 +153,7 @@ func (r *chaosRun) save(o *chaos.Outcome, partial bool) (*chaosReport, error) {
 		path := ""
 		if err == nil {
 			path = r.folder.File(fmt.Sprintf("failure-%d.hcl", i+1))
-			err = o.Survey.Save(path, r.topology, f)
+			err = r.saveReplay(path, o.Survey, f)
 		}
 		report.Findings = append(report.Findings, chaosFinding{f.Problem, f.Run, f.Runs, f.FaultsDrawn, len(f.Trial.Faults), path})
 	}
@@ -162,6 +161,13 @@ func (r *chaosRun) save(o *chaos.Outcome, partial bool) (*chaosReport, error) {
 		err = r.folder.Write(chaosFile, func(w io.Writer) error { return writeIndented(w, report) })
 	}
 	return report, err
+}
+
+// saveReplay writes the topology, changed so that a run of it is the finding's trial.
+func (r *chaosRun) saveReplay(path string, s *chaos.Survey, f *chaos.Finding) error {
+	replay, changes := *r.topology, topologies.Changes{DropFaults: true, DropExpectations: true, DropTraffic: true, Faults: f.Trial.Faults}
+	replay.Plan, changes.Append = s.Replay(f)
+	return replay.Save(path, changes)
 }
 
 func writeIndented(w io.Writer, value any) error {

@@ -3,19 +3,15 @@ package app
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"runtime"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/urfave/cli/v2"
 
-	"github.com/remplictl/rempli/internal/show/output"
 	"github.com/remplictl/rempli/topologies"
 )
 
@@ -77,29 +73,6 @@ func topologyPath(c *cli.Context) (string, error) {
 	return "", usageError(c, "%s takes one topology file, and got %q", c.Command.Name, c.Args().Slice())
 }
 
-// loadTopology loads the command's file with its options, and prints any warnings.
-func loadTopology(c *cli.Context) (*topologies.Topology, error) {
-	path, err := topologyPath(c)
-	if err != nil {
-		return nil, err
-	}
-	options, err := topologyOptions(c)
-	if err != nil {
-		return nil, err
-	}
-	topology, err := topologies.Load(path, options)
-	if errors.Is(err, fs.ErrNotExist) && path == defaultTopology {
-		err = fmt.Errorf("%w; `remplictl init` writes one", err)
-	}
-	if err != nil {
-		return nil, badInput(err)
-	}
-	for _, warning := range topology.Warnings {
-		fmt.Fprintf(c.App.ErrWriter, "%s\n\n", warning)
-	}
-	return topology, nil
-}
-
 func threadsFlag() cli.Flag {
 	return &cli.StringFlag{Name: "threads", Usage: "compute on up to `N` threads; the result is the same for any number", DefaultText: "as many cores as help"}
 }
@@ -138,19 +111,6 @@ func outFlag() cli.Flag {
 
 func forceFlag(usage string) cli.Flag {
 	return &cli.BoolFlag{Name: "force", DisableDefaultText: true, Usage: usage}
-}
-
-// resultsFolder claims the folder that --out and --force ask for. files are globs for what the command adds to it.
-func resultsFolder(c *cli.Context, topology string, files ...string) (*output.Folder, error) {
-	if c.String("out") == "" {
-		folder, err := output.NewFolder(topology, time.Now())
-		return folder, badInput(err)
-	}
-	folder, err := output.OpenFolder(c.String("out"), c.Bool("force"), files...)
-	if errors.Is(err, output.ErrEarlierRun) {
-		err = fmt.Errorf("%w. Choose another --out, or add --force to replace it", err)
-	}
-	return folder, badInput(err)
 }
 
 func logLevelFlag() cli.Flag {

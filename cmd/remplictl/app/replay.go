@@ -13,9 +13,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
-	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/internal/run/live/recorder"
 	"github.com/remplictl/rempli/internal/run/live/world"
 	"github.com/remplictl/rempli/internal/show/output"
@@ -64,8 +62,7 @@ func replay(c *cli.Context) (err error) {
 	if name := filepath.Base(folder); name == recorder.File || name == output.ResolvedFile {
 		folder = filepath.Dir(folder)
 	}
-	r := &replayRun{upRun: &upRun{cli: c, stoppable: true}}
-	r.execute = r.replay
+	r := &replayRun{}
 	if r.recording, err = os.Open(filepath.Join(folder, recorder.File)); errors.Is(err, fs.ErrNotExist) {
 		return badInput(fmt.Errorf("%s has no %s, so it is not the results folder of a live run. `remplictl up DIR/%s` repeats any other run", folder, recorder.File, output.ResolvedFile))
 	} else if err != nil {
@@ -77,21 +74,24 @@ func replay(c *cli.Context) (err error) {
 			return usageError(c, "--out must not be the folder that is replayed")
 		}
 	}
-	if r.topology, err = topologies.Load(filepath.Join(folder, output.ResolvedFile), topologies.Options{}); err != nil {
+	n, err := load(c, filepath.Join(folder, output.ResolvedFile), nil, topologies.Options{})
+	if err != nil {
 		return badInput(err)
 	}
+	r.upRun = newUpRun(c, n)
+	r.stoppable, r.execute = true, r.replay
 	if err = r.run(); r.verdict == nil || c.Err() != nil {
 		return err
 	}
 	return r.conclude(err)
 }
 
-func (r *replayRun) replay(ctx context.Context, _ *plan.Plan, options engine.Options) (*result.Result, error) {
-	began, w := time.Now(), world.New(r.topology, options)
+func (r *replayRun) replay(ctx context.Context) (*result.Result, error) {
+	began, w := time.Now(), world.New(r.topology.Plan, r.topology.Fault, *r.options)
 	// The new folder gets the recording too, without which its topology would not repeat the run.
 	var damage error
 	err := r.folder.Write(recorder.File, func(kept io.Writer) error {
-		r.verdict, damage = recorder.Replay(ctx, io.TeeReader(r.recording, kept), w, options.Threads)
+		r.verdict, damage = recorder.Replay(ctx, io.TeeReader(r.recording, kept), w, r.options.Threads)
 		return damage
 	})
 	if damage != nil {
@@ -104,7 +104,7 @@ func (r *replayRun) replay(ctx context.Context, _ *plan.Plan, options engine.Opt
 		upTo = w.Result
 	}
 	outcome := upTo()
-	outcome.Engine.Threads, outcome.Engine.WallS = w.Threads(options.Threads), time.Since(began).Seconds()
+	outcome.Engine.Threads, outcome.Engine.WallS = w.Threads(r.options.Threads), time.Since(began).Seconds()
 	r.endedAsMeant = ctx.Err() == nil
 	return outcome, nil
 }

@@ -139,14 +139,17 @@ func (r *sweepRun) check() (points int, err error) {
 }
 
 func (r *sweepRun) load(vars map[string]string, seed *uint64) (*topologies.Topology, error) {
-	topology, err := topologies.Parse(r.source, r.path, filepath.Dir(r.path), topologies.Options{Vars: vars, Seed: seed, Duration: r.fixed.Duration})
-	if err == nil && topology.Plan.Duration == 0 {
+	n, err := load(r.cli, r.path, r.source, topologies.Options{Vars: vars, Seed: seed, Duration: r.fixed.Duration})
+	if err == nil && n.Topology().Plan.Duration == 0 {
 		err = errors.New("a duration of 0 means until stopped, which a sweep cannot do. Give a --duration such as 1h")
 	}
-	if err != nil && len(vars) > 0 {
+	switch {
+	case err == nil:
+		return n.Topology(), nil
+	case len(vars) > 0:
 		err = fmt.Errorf("with%s:\n%w", r.varOptions(vars), err)
 	}
-	return topology, err
+	return nil, err
 }
 
 // varOptions writes the options that give one run its values, ready for a shell.

@@ -165,7 +165,7 @@ func (q *traceQuery) print(w io.Writer, reader *trace.Reader) error {
 			return badInput(err)
 		}
 		// A frame is known by a message that may lie before --from.
-		records = reader.Follow(q.read(reader, 0, q.to), label)
+		records = reader.Follow(q.read(reader, 0, q.to), label, parts(q.cli))
 	}
 	if err = q.write(w, reader, q.since(reader.Keep(records, selection))); err == nil && !q.matched && c.IsSet("request") {
 		err = badInput(fmt.Errorf("nothing of %s is in this part of the trace; --requests lists what is", c.String("request")))

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/internal/show/output"
@@ -59,10 +59,12 @@ var upExtensions []upExtension
 // upRun is one call of up.
 type upRun struct {
 	cli      *cli.Context
+	network  network
 	topology *topologies.Topology
-	folder   *output.Folder
-	options  engine.Options
-	execute  func(context.Context, *plan.Plan, engine.Options) (*result.Result, error)
+	options  *engine.Options // the network's
+	results  *rempli.Folder
+	folder   *output.Folder // the same, for further files
+	execute  func(context.Context) (*result.Result, error)
 	// stoppable is set by a check whose feature can end a run of duration 0.
 	stoppable bool
 	// endedAsMeant keeps a partial run from counting as unfinished.
@@ -71,7 +73,17 @@ type upRun struct {
 	cleanups []func()
 }
 
-func up(c *cli.Context) error { return (&upRun{cli: c, execute: engine.Run}).run() }
+func up(c *cli.Context) error {
+	n, err := loadNetwork(c)
+	if err != nil {
+		return err
+	}
+	return newUpRun(c, n).run()
+}
+
+func newUpRun(c *cli.Context, n network) *upRun {
+	return &upRun{cli: c, network: n, topology: n.Topology(), options: &n.options.Engine, execute: n.Run}
+}
 
 func (r *upRun) run() error {
 	c := r.cli
@@ -88,9 +100,10 @@ func (r *upRun) run() error {
 	if err := r.prepare(); err != nil {
 		return err
 	}
-	outcome, err := r.execute(c.Context, r.topology.Plan, r.options)
+	outcome, err := r.execute(c.Context)
 	progress.Clear()
-	if err != nil {
+	// A run that was stopped has a partial result beside its error.
+	if outcome == nil {
 		r.folder.Release()
 		return err
 	}
@@ -103,11 +116,6 @@ func (r *upRun) check() (err error) {
 	}
 	if r.options.Log, err = newLogger(r.cli); err != nil {
 		return err
-	}
-	if r.topology == nil {
-		if r.topology, err = loadTopology(r.cli); err != nil {
-			return err
-		}
 	}
 	for _, extension := range upExtensions {
 		if extension.check != nil {
@@ -128,11 +136,8 @@ func (r *upRun) prepare() (err error) {
 	for _, extension := range upExtensions {
 		files = append(files, extension.files...)
 	}
-	if r.folder, err = resultsFolder(r.cli, r.topology.Plan.Name, files...); err != nil {
+	if r.results, r.folder, err = r.network.openFolder(r.cli, files...); err != nil {
 		return err
-	}
-	if err = r.topology.Save(r.folder.File(output.ResolvedFile), topologies.Changes{}); err != nil {
-		err = output.WriteError(r.folder.Path, err)
 	}
 	for _, extension := range upExtensions {
 		if err == nil && extension.before != nil {
@@ -147,7 +152,7 @@ func (r *upRun) prepare() (err error) {
 
 // report prints the result even if it cannot be saved.
 func (r *upRun) report(outcome *result.Result) error {
-	saveErr := r.folder.WriteResult(outcome)
+	saveErr := r.results.Write(outcome)
 	problems := []error{saveErr}
 	for _, extension := range upExtensions {
 		if extension.after != nil {

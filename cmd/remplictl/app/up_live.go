@@ -10,9 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
-	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/internal/run/live"
 	"github.com/remplictl/rempli/internal/run/live/gate"
 	"github.com/remplictl/rempli/internal/run/live/recorder"
@@ -68,14 +66,14 @@ func (r *liveRun) check() (err error) {
 	return err
 }
 
-func (r *liveRun) serve(ctx context.Context, _ *plan.Plan, options engine.Options) (*result.Result, error) {
+func (r *liveRun) serve(ctx context.Context) (*result.Result, error) {
 	notes, path := r.cli.App.ErrWriter, r.folder.File(recorder.File)
 	file, err := os.Create(path)
 	if err != nil {
 		return nil, output.WriteError(path, err)
 	}
-	network := live.New(r.topology, live.Options{
-		Engine: options, Speed: r.speed, Paused: r.cli.Bool("paused"), Record: file,
+	network := live.New(r.topology.Plan, r.topology.Fault, live.Options{
+		Engine: *r.options, Speed: r.speed, Paused: r.cli.Bool("paused"), Record: file,
 		Warn: func(text string) { fmt.Fprintln(notes, "Warning:", text) },
 	})
 	folder, _ := filepath.Abs(r.folder.Path)

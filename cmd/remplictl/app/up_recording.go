@@ -8,7 +8,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
 )
@@ -48,11 +47,11 @@ func recordingExtension(flag *cli.BoolFlag, file string, start func(path string,
 			}
 			rec.attach(shard)
 		}
-		r.execute = func(ctx context.Context, p *plan.Plan, options engine.Options) (*result.Result, error) {
+		r.execute = func(ctx context.Context) (*result.Result, error) {
 			ctx, stop := context.WithCancel(ctx)
 			var flusher sync.WaitGroup
 			flusher.Go(func() { rec.keepFlushing(ctx); stop() })
-			outcome, err := execute(ctx, p, options)
+			outcome, err := execute(ctx)
 			stop()
 			flusher.Wait()
 			failure = rec.finish()

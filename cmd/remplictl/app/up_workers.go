@@ -15,7 +15,6 @@ import (
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/cluster"
 	"github.com/remplictl/rempli/internal/run/cluster/gate"
-	"github.com/remplictl/rempli/internal/run/engine"
 )
 
 func init() {
@@ -39,8 +38,8 @@ func upOnCluster() upExtension {
 			return err
 		}
 		r.cleanups = append(r.cleanups, pool.Close)
-		r.execute = func(ctx context.Context, p *plan.Plan, options engine.Options) (outcome *result.Result, _ error) {
-			outcome, failure = pool.Run(ctx, p, cluster.RunOptions{Progress: options.Progress})
+		r.execute = func(ctx context.Context) (outcome *result.Result, _ error) {
+			outcome, failure = pool.Run(ctx, r.topology.Plan, cluster.RunOptions{Progress: r.options.Progress})
 			return outcome, nil
 		}
 		return nil

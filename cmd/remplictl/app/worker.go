@@ -37,7 +37,7 @@ func work(c *cli.Context) (err error) {
 	if c.NArg() > 0 {
 		return usageError(c, "worker takes no arguments, and got %q", c.Args().Slice())
 	}
-	config := cluster.WorkerConfig{Credentials: credentials(), Listen: c.String("listen"), Advertise: c.String("advertise"), Join: c.String("join")}
+	config := cluster.WorkerConfig{Credentials: credentials(), Listen: c.String("listen"), Advertise: c.String("advertise"), Join: c.String("join"), Parts: parts(c)}
 	if config.Threads, err = threadCount(c); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -126,13 +127,15 @@ func TestAWorkerOutlivesOrdersThatMakeNoSense(t *testing.T) {
 }
 
 func TestEveryExamplePlanSurvivesTheWire(t *testing.T) {
-	plans := []*plan.Plan{{Segments: []plan.Segment{{Medium: plan.Medium{Links: medium.Links{}}}, {}}}}
+	bare := *plan.DefaultSegment(plan.Parts{}.Protocols()[0])
+	plans := []*plan.Plan{{Segments: []plan.Segment{bare, bare}}}
+	plans[0].Segments[0].Medium.Links = medium.Links{}
 	for _, path := range must(filepath.Glob("../../../topologies/examples/*.hcl")) {
 		plans = append(plans, must(topologies.Load(path, topologies.Options{})).Plan)
 	}
 	for _, p := range plans {
 		var back plan.Plan
-		if err := decode(encode(p), &back); err != nil || !reflect.DeepEqual(p, &back) {
+		if err := errors.Join(decode(encode(p), &back), back.Rebuild(plan.Parts{})); err != nil || !reflect.DeepEqual(p, &back) {
 			t.Errorf("%q came back changed: %v", p.Name, err)
 		}
 	}

@@ -83,7 +83,7 @@ func (s *session) obey(o *order) {
 			job.cores = engine.NewCores(o.Threads)
 		}
 		s.jobs[o.Job] = job
-		s.begin(o.ID, func(_, _ context.Context, _ *notice) error { return job.load(o.Plan) })
+		s.begin(o.ID, func(_, _ context.Context, _ *notice) error { return job.load(o.Plan, s.worker.parts) })
 	case orderRun:
 		job := s.jobs[o.Job]
 		s.begin(o.ID, func(alive, running context.Context, answer *notice) error {
@@ -123,7 +123,11 @@ func (s *session) begin(id uint64, do func(alive, running context.Context, answe
 }
 
 func (s *session) run(alive, running context.Context, job *heldJob, t *task, answer *notice) (err error) {
-	layout, told := job.cover(t.Media), time.Now()
+	layout, err := job.cover(t.Media, s.worker.parts)
+	if err != nil {
+		return err
+	}
+	told := time.Now()
 	progress := func(done float64) {
 		if time.Since(told) > noticeEvery {
 			told = time.Now()
@@ -140,11 +144,14 @@ func (s *session) run(alive, running context.Context, job *heldJob, t *task, ans
 	return err
 }
 
-func (j *heldJob) load(encoded []byte) error {
+func (j *heldJob) load(encoded []byte, parts plan.Parts) error {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	var p plan.Plan
 	if err := decode(encoded, &p); err != nil {
+		return err
+	}
+	if err := p.Rebuild(parts); err != nil {
 		return err
 	}
 	j.layout = engine.NewLayout(&p)
@@ -152,13 +159,19 @@ func (j *heldJob) load(encoded []byte) error {
 }
 
 // cover puts channel models into the outline, each once: an earlier task may be reading it.
-func (j *heldJob) cover(media map[int]plan.Medium) *engine.Layout {
+func (j *heldJob) cover(media map[int]plan.Medium, parts plan.Parts) (*engine.Layout, error) {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
+	p := j.layout.Plan
 	for segment, medium := range media {
-		if !j.covered[segment] {
-			j.layout.Plan.Segments[segment].Medium, j.covered[segment] = medium, true
+		if j.covered[segment] {
+			continue
 		}
+		p.Segments[segment].Medium = medium
+		if err := p.RebuildMedium(&p.Segments[segment], parts); err != nil {
+			return nil, err
+		}
+		j.covered[segment] = true
 	}
-	return j.layout
+	return j.layout, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/run/cluster/gate"
 	"github.com/remplictl/rempli/internal/run/cluster/mesh"
 	"github.com/remplictl/rempli/internal/run/engine"
@@ -27,6 +28,7 @@ type WorkerConfig struct {
 	Advertise string // how others reach it, if not at Listen
 	Join      string // any member; empty starts a new cluster
 	Threads   int    // 0 means all cores
+	Parts     plan.Parts
 	Log       hclog.Logger
 }
 
@@ -40,6 +42,7 @@ const (
 type Worker struct {
 	*mesh.Member
 	cores *engine.Cores
+	parts plan.Parts
 	log   hclog.Logger
 
 	open     context.Context // ends with Close
@@ -56,7 +59,7 @@ func StartWorker(ctx context.Context, config WorkerConfig) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Worker{cores: engine.NewCores(config.Threads), log: config.Log}
+	w := &Worker{cores: engine.NewCores(config.Threads), parts: config.Parts, log: config.Log}
 	w.open, w.dropWork = context.WithCancel(context.Background())
 	if w.Member, err = mesh.StartMember(g, config.Log, bind, advertise, w.serve); err != nil {
 		return nil, err

@@ -111,17 +111,3 @@ func (l *Layout) table(segment *plan.Segment) *medium.Table {
 	table, _ := shared.(*medium.Table)
 	return table
 }
-
-func (l *Layout) stations(segment *plan.Segment) []medium.Station {
-	stations := make([]medium.Station, len(segment.Stations))
-	for i, device := range segment.Stations {
-		d := &l.Plan.Devices[device]
-		stations[i] = medium.Station{Name: d.Name, Serial: d.Serial, Role: medium.Slave, Shard: kernel.ShardID(d.Home())}
-		if i < segment.Masters {
-			stations[i].Role, stations[i].Channels = medium.Master, d.Channels
-		} else if d.Kind == plan.Repeater {
-			stations[i].Role = medium.Repeater
-		}
-	}
-	return stations
-}

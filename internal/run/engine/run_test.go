@@ -44,9 +44,10 @@ func runPlan(ctx context.Context, t *testing.T, p *plan.Plan, options engine.Opt
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
-	for _, protocol := range []plan.Protocol{plan.REMPLI, plan.Basic, plan.PLCNBInterrogation, plan.PLCNBContention, plan.TRLE} {
+	for _, description := range (plan.Parts{}).Protocols() {
+		protocol := description.Name
 		for _, islands := range []string{"islands=1", "islands=2"} {
-			p := districts(t, "protocol="+string(protocol), islands)
+			p := districts(t, "protocol="+protocol, islands)
 			want, threads := runPlan(t.Context(), t, p, engine.Options{Threads: 1})
 			if threads != 1 || want.Traffic["reads"].Delivered == 0 || len(want.Violations) > 0 {
 				t.Fatalf("%s, %s: %d threads, %s", protocol, islands, threads, output.Verdict(want))
@@ -125,8 +126,9 @@ func TestMemoryDoesNotGrowWithSimulatedTime(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}
-	for _, protocol := range []plan.Protocol{plan.REMPLI, plan.Basic, plan.PLCNBInterrogation, plan.PLCNBContention, plan.TRLE} {
-		p := districts(t, "protocol="+string(protocol), "islands=1", "every=5m")
+	for _, description := range (plan.Parts{}).Protocols() {
+		protocol := description.Name
+		p := districts(t, "protocol="+protocol, "islands=1", "every=5m")
 		p.Duration, p.Faults = 1000*time.Hour, nil
 		layout := engine.NewLayout(p)
 		part := layout.Build(kernel.NewSystem(p.Seed, nil), layout.Islands[0].Shards, &engine.Options{})

@@ -74,7 +74,7 @@ func (b shardBuilder) build(island *Island) *Shard {
 func (b shardBuilder) segment(index int) *medium.Segment {
 	segment := &b.Layout.Plan.Segments[index]
 	if b.stations[index] == nil {
-		b.stations[index] = b.Layout.stations(segment)
+		b.stations[index] = b.Layout.Plan.Stations(segment)
 	}
 	return &medium.Segment{Name: segment.Name, Home: kernel.ShardID(index), Stations: b.stations[index], Shard: b.Shard.Shard}
 }
@@ -113,7 +113,7 @@ func (b shardBuilder) startDevice(index int, home *devices.Attachment) {
 		return
 	}
 	witness, firmware := b.office.Witness(index)
-	spec.Drivers = append(spec.Drivers, devices.Driver{Name: "driver", New: firmware.New})
+	spec.Drivers = device.drivers(witness, firmware)
 	device.Device, device.witness = devices.Start(b.Shard.Shard, spec), witness
 	witness.Watch(device.Tree, device.Cell("driver"))
 }

@@ -150,7 +150,10 @@ func (k *Checker) keys(v reflect.Value, field, key string) (known []string, exis
 	case field == "failures":
 		known = reasons
 	case field == "actor_restarts":
-		known = (&plan.Device{Kind: plan.Bridge}).Components()
+		known = plan.Bridge.Components()
+		for i := range k.plan.Applications {
+			known = append(known, k.plan.Applications[i].Name)
+		}
 	case v.IsNil() || v.MapIndex(reflect.ValueOf(key)).IsValid(): // a link layer's own are not known yet
 		return nil, true
 	default:

@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/internal/run/live/recorder"
 	"github.com/remplictl/rempli/internal/run/live/world"
-	"github.com/remplictl/rempli/topologies"
 )
 
 const (
@@ -65,8 +65,8 @@ type Network struct {
 }
 
 // New builds a network. Calls wait until it runs.
-func New(topology *topologies.Topology, options Options) *Network {
-	w := world.New(topology, options.Engine)
+func New(p *plan.Plan, readFault world.FaultReader, options Options) *Network {
+	w := world.New(p, readFault, options.Engine)
 	n := &Network{
 		Directory: w.Directory, Warn: options.Warn, wake: make(chan struct{}, 1), ended: make(chan struct{}),
 		world: w, threads: options.Engine.Threads, pace: pacer{speed: options.Speed, paused: options.Paused}, stride: shortestStride,

@@ -20,7 +20,7 @@ node "meter" { segment = "lv" }`), "topo.hcl", ".", topologies.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(topology, Options{Speed: 100, Record: disk, Warn: func(string) {}})
+	return New(topology.Plan, topology.Fault, Options{Speed: 100, Record: disk, Warn: func(string) {}})
 }
 
 func TestAFullDiskEndsTheRunWithItsResult(t *testing.T) {

@@ -36,7 +36,7 @@ func (w *Witness) Arrived(in *transport.Indication) {
 		o.arrivals[key] = &rounds{}
 	}
 	switch {
-	case misplaced || in.Service != services[block.Kind]:
+	case misplaced || in.Service != plan.TrafficKinds[block.Kind]:
 		w.corrupted(in.Label, "was delivered to or from the wrong device")
 	case !bytes.Equal(in.Data, driver.Payload(in.Label, false, block.Size)):
 		w.corrupted(in.Label, "arrived with wrong bytes")
@@ -48,11 +48,12 @@ func (w *Witness) Arrived(in *transport.Indication) {
 	}
 }
 
-func (w *Witness) checkAnswer(outcome *transport.Outcome) {
+func (w *Witness) checkAnswer(order heldOrder, outcome *transport.Outcome) {
 	o := w.office
 	switch block := o.block(outcome.Label); block.Kind {
 	case plan.Request:
-		if !bytes.Equal(outcome.Data, driver.Payload(outcome.Label, true, block.ResponseSize)) {
+		if block.Application != "" && !order.answeredWith(outcome.Data) ||
+			block.Application == "" && !bytes.Equal(outcome.Data, driver.Payload(outcome.Label, true, block.ResponseSize)) {
 			w.corrupted(outcome.Label, "got a response with wrong bytes")
 		}
 	case plan.Status:

@@ -81,6 +81,7 @@ const (
 	noteOutcome                 // witness to ledger
 	noteDown                    // the device could not take the order
 	noteArrival                 // unconfirmed data has reached Device
+	noteAnswer                  // an application has answered a request that Device may hold
 )
 
 type note struct {
@@ -92,6 +93,7 @@ type note struct {
 	Ledger    kernel.ShardID
 	Addresses []uint32 // of an order, its targets; of an outcome, those without a route
 	Failure   transport.Failure
+	Digest    uint64 // of an answer
 }
 
 func (o *Office) send(to kernel.ShardID, n *note) {
@@ -110,6 +112,8 @@ func (o *Office) take(n *note) {
 	switch n.Kind {
 	case noteOrder:
 		o.witnesses[n.Device].order(n)
+	case noteAnswer:
+		o.witnesses[n.Device].expectAnswer(n)
 	case noteArrival:
 		o.ledger.settle(entryKey{n.Label, n.Device}, n.At, "")
 	default:

@@ -52,7 +52,7 @@ func TestAWitnessNoticesWhatIsWrong(t *testing.T) {
 		"twice":          {func(w *Witness) { w.Arrived(good); w.Arrived(good) }, "duplicate"},
 		"short":          {func(w *Witness) { w.Arrived(&transport.Indication{Label: first, Data: good.Data[:8]}) }, "corrupted"},
 		"a neighbour's":  {func(w *Witness) { w.device++; w.Arrived(good) }, "corrupted"},
-		"an echo":        {func(w *Witness) { w.checkAnswer(&transport.Outcome{Label: first, Data: good.Data}) }, "corrupted"},
+		"an echo":        {func(w *Witness) { w.checkAnswer(heldOrder{}, &transport.Outcome{Label: first, Data: good.Data}) }, "corrupted"},
 		"a stray ending": {func(w *Witness) { w.Concluded(&transport.Outcome{Label: first}) }, "second_outcome"},
 	} {
 		shard := kernel.NewSystem(1, nil).NewShard(0)

@@ -18,11 +18,6 @@ import (
 // auditPeriod is how often held orders are checked for being overdue.
 const auditPeriod = time.Minute
 
-var services = map[plan.TrafficKind]transport.Service{
-	plan.Request: transport.Request, plan.Send: transport.Send, plan.Multicast: transport.Multicast,
-	plan.Status: transport.Status, plan.Alarm: transport.Alarm,
-}
-
 // Witness watches one device's driver. It implements [driver.Witness].
 type Witness struct {
 	office   *Office
@@ -38,6 +33,7 @@ type heldOrder struct {
 	deadline kernel.Time
 	// putOff is the timeout of an order that an ailing device may not have begun to count.
 	putOff kernel.Time
+	answer *uint64 // the digest of what an application has answered
 }
 
 // Witness makes a device's witness and the settings of its driver.
@@ -65,7 +61,7 @@ func (w *Witness) order(n *note) {
 		held.putOff = max(timeout, 1)
 	}
 	w.held[n.Label] = held
-	order := &driver.Order{Service: services[block.Kind], Priority: block.Priority, Label: n.Label, Size: block.Size, Timeout: timeout}
+	order := &driver.Order{Service: plan.TrafficKinds[block.Kind], Priority: block.Priority, Label: n.Label, Size: block.Size, Timeout: timeout}
 	if block.Kind != plan.Alarm {
 		order.To = n.Addresses
 	}
@@ -95,7 +91,8 @@ func (w *Witness) audit() {
 		switch held := w.held[label]; {
 		case !w.tree.Healthy():
 		case held.putOff > 0:
-			w.held[label] = heldOrder{ledger: held.ledger, deadline: shard.Now() + held.putOff}
+			held.deadline, held.putOff = shard.Now()+held.putOff, 0
+			w.held[label] = held
 		case shard.Now() > held.deadline+time.Second:
 			w.violate("no_outcome", label, "is past its timeout without an outcome")
 			w.Concluded(&transport.Outcome{Label: label, Failure: transport.Timeout})
@@ -126,7 +123,7 @@ func (w *Witness) Concluded(outcome *transport.Outcome) {
 	}
 	delete(w.held, outcome.Label)
 	if outcome.Failure == 0 {
-		w.checkAnswer(outcome)
+		w.checkAnswer(order, outcome)
 	}
 	o.send(order.ledger, &note{Kind: noteOutcome, Label: outcome.Label, At: o.shard.Now(), Failure: outcome.Failure, Addresses: outcome.Unreached})
 }

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -25,14 +26,8 @@ const Folder = "pcap"
 // maxPendingBytes is how much all segments together hold before it is written.
 const maxPendingBytes = 16 << 20
 
-// Link types from 147 to 162 are for private use.
-var linkTypes = map[plan.Protocol]layers.LinkType{
-	plan.REMPLI:             147,
-	plan.Basic:              148,
-	plan.PLCNBInterrogation: 149,
-	plan.PLCNBContention:    149,
-	plan.TRLE:               195, // IEEE 802.15.4 with FCS
-}
+// privateLinkType is the last of those for private use, which begin at 147.
+const privateLinkType = 162
 
 // Files is the captures of one run. Any number of goroutines may use it.
 type Files struct {
@@ -88,9 +83,10 @@ func fileNames(segments []plan.Segment) []string {
 
 func (f *Files) start(index int) (err error) {
 	segment := &f.plan.Segments[index]
+	linkType := layers.LinkType(cmp.Or(segment.Description().LinkType, privateLinkType))
 	f.target.bytes = nil
 	f.encoder, err = pcapgo.NewNgWriterInterface(&f.target,
-		pcapgo.NgInterface{Name: segment.Name, Description: string(segment.Protocol), LinkType: linkTypes[segment.Protocol]},
+		pcapgo.NgInterface{Name: segment.Name, Description: string(segment.Protocol), LinkType: linkType},
 		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "remplictl"}})
 	if err != nil {
 		return err

@@ -19,11 +19,17 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
+func segmentOn(protocol, name string) plan.Segment {
+	segment := plan.DefaultSegment(plan.Parts{}.Protocol(protocol))
+	segment.Name = name
+	return *segment
+}
+
 func TestManySegmentsKeepTheirOwnFramesInBoundedMemory(t *testing.T) {
 	const segments, rounds = 1500, 8
 	p := &plan.Plan{}
 	for i := range segments {
-		p.Segments = append(p.Segments, plan.Segment{Name: fmt.Sprint("lv-", i), Protocol: plan.TRLE})
+		p.Segments = append(p.Segments, segmentOn("trle", fmt.Sprint("lv-", i)))
 	}
 	folder := t.TempDir()
 	files, err := Create(folder, p)
@@ -73,7 +79,7 @@ func TestAFullDiskIsReportedFromThenOn(t *testing.T) {
 	if _, err := os.Stat("/dev/full"); err != nil {
 		t.Skip(err)
 	}
-	files, err := Create(t.TempDir(), &plan.Plan{Segments: []plan.Segment{{Name: "lv", Protocol: plan.REMPLI}}})
+	files, err := Create(t.TempDir(), &plan.Plan{Segments: []plan.Segment{segmentOn("rempli", "lv")}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -31,19 +31,19 @@ type Folder struct {
 // ErrEarlierRun says that a folder already holds results.
 var ErrEarlierRun = errors.New("holds an earlier run")
 
-// NewFolder claims a fresh folder under results/, named after the topology file and the time.
-func NewFolder(topology string, now time.Time) (*Folder, error) {
+// FreshFolder makes an empty folder under results/, named after the topology file and the time.
+func FreshFolder(topology string, now time.Time) (path string, err error) {
 	const parent = "results"
 	if err := os.MkdirAll(parent, 0o777); err != nil {
-		return nil, WriteError(parent, err)
+		return "", WriteError(parent, err)
 	}
 	stem := FileName(strings.TrimSuffix(topology, filepath.Ext(topology))) + now.Format("-20060102-150405")
 	for name, attempt := stem, 2; ; name, attempt = fmt.Sprintf("%s-%d", stem, attempt), attempt+1 {
 		path := filepath.Join(parent, name)
 		if err := os.Mkdir(path, 0o777); err == nil {
-			return OpenFolder(path, false)
+			return path, nil
 		} else if !errors.Is(err, fs.ErrExist) {
-			return nil, WriteError(path, err)
+			return "", WriteError(path, err)
 		}
 	}
 }

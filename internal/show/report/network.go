@@ -97,7 +97,7 @@ func (n *Network) addSite(device int) *Site {
 		site.Downstream = n.plan.Segments[d.Downstream].Name
 	}
 	if n.Actors[d.Kind] == nil {
-		n.Actors[d.Kind] = d.Components()
+		n.Actors[d.Kind] = d.Kind.Components()
 	}
 	n.siteOf[device], n.Sites = int32(len(n.Sites)), append(n.Sites, site)
 	return &n.Sites[len(n.Sites)-1]

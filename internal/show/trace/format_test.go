@@ -187,7 +187,7 @@ func FuzzReader(f *testing.F) {
 		_ = reader.WriteText(io.Discard, reader.Keep(all, nil))
 		_ = reader.WriteJSON(io.Discard, all)
 		_ = WriteRequests(io.Discard, reader.Requests(all, math.MaxInt64, nil), false)
-		if chart, err := reader.NewChart(reader.Follow(all, link.Label{Application: 1})); err == nil {
+		if chart, err := reader.NewChart(reader.Follow(all, link.Label{Application: 1}, plan.Parts{})); err == nil {
 			_, _ = chart.WriteText(io.Discard), chart.WriteMermaid(io.Discard)
 		}
 	})

@@ -101,22 +101,25 @@ type crossing struct {
 	peer, slave     uint32 // serial numbers
 	data            []byte
 	sent, received  bool
-	until           time.Duration // once it has been sent
-	// radioEnds is what the request's earlier frames have shown of TRLE's own addresses, by slave.
-	radioEnds map[uint32]uint16
+	until           time.Duration  // once it has been sent
+	protocol        *link.Protocol // of the segment; nil if this program lacks it
+	// ends is what the request's earlier frames have shown of the link layer's own addresses, by slave.
+	ends map[uint32]uint64
 }
 
 // Follow keeps the records of one request, and labels those that it has joined to it.
-func (h *Header) Follow(records iter.Seq[*Record], label link.Label) iter.Seq[*Record] {
+func (h *Header) Follow(records iter.Seq[*Record], label link.Label, parts plan.Parts) iter.Seq[*Record] {
 	return func(yield func(*Record) bool) {
 		var crossings []*crossing
-		radioEnds := map[uint32]uint16{}
+		ends := map[uint32]uint64{}
 		for r := range records {
 			crossings = slices.DeleteFunc(crossings, func(c *crossing) bool { return c.sent && r.At > c.until })
 			switch {
 			case r.Label == label:
 				if c := h.crossingOf(r); c != nil {
-					c.radioEnds = radioEnds
+					if c.ends = ends; c.segment != plan.None {
+						c.protocol = parts.Protocol(h.Segments[c.segment].Protocol)
+					}
 					crossings = append(crossings[max(len(crossings)-maxCrossings, 0):], c)
 				}
 			case r.Label.Application != 0 || !slices.ContainsFunc(crossings, func(c *crossing) bool { return h.joins(c, r) }):
@@ -145,7 +148,7 @@ func (h *Header) crossingOf(r *Record) *crossing {
 func (h *Header) joins(c *crossing, r *Record) bool {
 	switch {
 	case r.Frame:
-		return r.Shard == c.segment && h.carries(c, r.Data)
+		return r.Shard == c.segment && c.carriedBy(r.Data)
 	case r.Type == "Sent":
 		if r.From != c.sender || r.number("id") != c.id {
 			return false
@@ -168,7 +171,7 @@ func (h *Header) joins(c *crossing, r *Record) bool {
 // joinsReception leaves out the stations that only overhear or repeat a frame.
 func (h *Header) joinsReception(c *crossing, r *Record) bool {
 	// Some link layers show a station the payload, and others the whole frame.
-	if r.ToActor != "master" && r.ToActor != "slave" || !bytes.HasPrefix(r.Data, c.data) && !h.carries(c, r.Data) {
+	if r.ToActor != "master" && r.ToActor != "slave" || !bytes.HasPrefix(r.Data, c.data) && !c.carriedBy(r.Data) {
 		return false
 	}
 	addressed := func(owner int) bool { return h.addressed(c, owner) && h.segmentOf(owner, r.ToActor) == c.segment }
@@ -194,32 +197,30 @@ func (h *Header) addressed(c *crossing, owner int) bool {
 	return owner < len(h.Devices) && owner != c.sender && (c.peer == link.Broadcast || h.Devices[owner].Serial == c.peer)
 }
 
-// carries reports whether a frame holds the payload and, if that is short, is to or from the right slave.
-func (h *Header) carries(c *crossing, frame []byte) bool {
+// carriedBy reports whether a frame holds the payload and, if that is short, is to or from the right slave.
+func (c *crossing) carriedBy(frame []byte) bool {
 	if c.segment == plan.None || !bytes.Contains(frame, c.data) {
 		return false
 	}
-	radio := h.Segments[c.segment].Protocol == string(plan.TRLE) && len(frame) >= radioAddressesAt+4
+	if c.protocol == nil {
+		return len(c.data) >= distinctBytes
+	}
+	var ends uint64
+	ownAddresses := false
+	if c.protocol.Ends != nil {
+		ends, ownAddresses = c.protocol.Ends(frame)
+	}
 	if len(c.data) >= distinctBytes {
-		if radio {
-			c.radioEnds[c.slave] = endsOf(frame)
+		if ownAddresses {
+			c.ends[c.slave] = ends
 		}
 		return true
 	}
-	// Every link layer ends a frame with its payload and a checksum of 2 or 4 bytes.
-	if !bytes.HasSuffix(frame[:max(len(frame)-2, 0)], c.data) && !bytes.HasSuffix(frame[:max(len(frame)-4, 0)], c.data) {
+	if !bytes.HasSuffix(frame[:max(len(frame)-c.protocol.TrailerBytes, 0)], c.data) {
 		return false
 	}
-	if ends, known := c.radioEnds[c.slave]; radio {
-		return !known || ends == endsOf(frame)
+	if earlier, known := c.ends[c.slave]; ownAddresses {
+		return !known || earlier == ends
 	}
 	return c.peer == link.Broadcast || bytes.Contains(frame, binary.BigEndian.AppendUint32(nil, c.slave))
-}
-
-// radioAddressesAt is where an IEEE 802.15.4 data frame has its two short addresses.
-const radioAddressesAt = 5
-
-// endsOf is the same for both directions between two stations.
-func endsOf(frame []byte) uint16 {
-	return binary.LittleEndian.Uint16(frame[radioAddressesAt:]) ^ binary.LittleEndian.Uint16(frame[radioAddressesAt+2:])
 }

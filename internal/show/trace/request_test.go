@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/topologies"
 )
@@ -79,7 +80,7 @@ func TestARequestIsFollowedThroughEveryActorAndBack(t *testing.T) {
 				if err != nil || label != (link.Label{Application: 1, Tag: uint64(n)}) {
 					t.Fatal(label, err)
 				}
-				records := reader.Follow(reader.Records(0, math.MaxInt64), label)
+				records := reader.Follow(reader.Records(0, math.MaxInt64), label, plan.Parts{})
 				for r := range records {
 					key := fmt.Sprintf("%d %d %d %x", r.At, r.Shard, r.From, r.Data)
 					if other, taken := owners[key]; r.Frame && taken && other != n {

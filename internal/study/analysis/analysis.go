@@ -2,9 +2,11 @@ package analysis
 
 import (
 	"crypto/sha256"
+	"encoding/json"
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 )
 
@@ -21,32 +23,23 @@ type Report struct {
 type Segment struct {
 	Protocol plan.Protocol `json:"protocol"`
 	Slaves   int           `json:"slaves"`
-	*Polling
-	TRLE *PAN `json:"trle,omitempty"`
+
+	answers *link.Analysis // nil without a closed form
 }
 
-func (s *Segment) solved() bool { return s.Polling != nil || s.TRLE != nil }
-
-// Polling is what it costs to poll the slaves of a REMPLI segment at their best levels.
-type Polling struct {
-	// CycleSlots is equation 5. With several masters it is the mean cost of a
-	// poll times the reachable slaves, as in the result of a run.
-	CycleSlots  float64            `json:"poll_cycle_slots"`
-	Depth       int                `json:"depth"`       // the most hops in either direction
-	Unreachable []string           `json:"unreachable"` // by every master
-	Masters     map[string]*Master `json:"masters"`
-}
-
-// Master is one master's polling cycle over the slaves that it can reach.
-type Master struct {
-	Channels       int               `json:"channels"`
-	CycleSlots     float64           `json:"poll_cycle_slots"`
-	CycleS         float64           `json:"poll_cycle_s"` // with all its channels at work
-	RetriesPerPoll float64           `json:"retries_per_poll"`
-	PeriodicLoad   float64           `json:"periodic_load"` // equation 7 for the segment's poll blocks
-	Depth          int               `json:"depth"`
-	Slaves         map[string]Levels `json:"slaves"`
-	Unreachable    []string          `json:"unreachable"`
+// MarshalJSON puts the protocol's own fields after the common ones.
+func (s *Segment) MarshalJSON() ([]byte, error) {
+	type common Segment
+	text, err := json.Marshal((*common)(s))
+	if err != nil || s.answers == nil {
+		return text, err
+	}
+	own, err := json.Marshal(s.answers.Fields)
+	if err != nil || own[0] != '{' || own[1] == '}' {
+		return text, err
+	}
+	own[0] = ','
+	return append(text[:len(text)-1], own...), nil
 }
 
 // Analyze works out every segment of a plan.
@@ -55,86 +48,38 @@ func Analyze(p *plan.Plan) *Report {
 	solved := solutions{}
 	for i := range p.Segments {
 		segment := &p.Segments[i]
-		answers := &Segment{Protocol: segment.Protocol, Slaves: len(segment.Stations) - segment.Masters}
-		switch segment.Protocol {
-		case plan.REMPLI:
-			answers.Polling = polling(p, segment, solved.levels(segment))
-		case plan.TRLE:
-			answers.TRLE = pan(p, segment)
+		entry := &Segment{Protocol: segment.Protocol, Slaves: len(segment.Stations) - segment.Masters}
+		if analyze := segment.Profile().Analyze; analyze != nil {
+			site := p.Site(segment)
+			// A program's own model may depend on the stations' names.
+			if segment.Medium.Added == nil {
+				site.Once = solved.sharedBy(segment)
+			}
+			entry.answers = analyze(site)
 		}
-		report.Segments[segment.Name] = answers
+		report.Segments[segment.Name] = entry
 	}
 	return report
 }
 
-// solutions shares the work among equal segments: levels by master, then slave.
-type solutions map[[sha256.Size]byte][][]Levels
+// solutions shares the work among equal segments.
+type solutions map[problem]any
 
-func (s solutions) levels(segment *plan.Segment) [][]Levels {
-	stations, maxLevel := len(segment.Stations), segment.REMPLI.MaxLevel
-	hash := sha256.New()
-	if err := msgpack.NewEncoder(hash).EncodeMulti(stations, segment.Masters, maxLevel, &segment.Medium); err != nil {
-		panic(err) // a plan is plain data, and a hash takes any
-	}
-	key := [sha256.Size]byte(hash.Sum(nil))
-	if s[key] == nil {
-		n := newNetwork(segment.Medium.Model(), stations, segment.Masters, maxLevel)
-		for master := range segment.Masters {
-			s[key] = append(s[key], n.levels(master))
-		}
-	}
-	return s[key]
+type problem struct {
+	segment [sha256.Size]byte
+	key     any
 }
 
-func polling(p *plan.Plan, segment *plan.Segment, levels [][]Levels) *Polling {
-	all := &Polling{Unreachable: []string{}, Masters: map[string]*Master{}}
-	polls := 0
-	for i, own := range levels {
-		device := &p.Devices[segment.Stations[i]]
-		m := cycle(p, segment, len(device.Channels), own)
-		all.Masters[device.Name], all.Depth = m, max(all.Depth, m.Depth)
-		all.CycleSlots += m.CycleSlots
-		polls += len(m.Slaves)
-	}
-	slaves := segment.Stations[segment.Masters:]
-	for i, device := range slaves {
-		reachable := false
-		for _, own := range levels {
-			reachable = reachable || own[i].reachable()
+func (s solutions) sharedBy(segment *plan.Segment) func(key any, solve func() any) any {
+	return func(key any, solve func() any) any {
+		hash := sha256.New()
+		if err := msgpack.NewEncoder(hash).EncodeMulti(segment.Protocol, len(segment.Stations), segment.Masters, &segment.Medium); err != nil {
+			panic(err) // a plan is plain data, and a hash takes any
 		}
-		if !reachable {
-			all.Unreachable = append(all.Unreachable, p.Devices[device].Name)
+		asked := problem{[sha256.Size]byte(hash.Sum(nil)), key}
+		if _, known := s[asked]; !known {
+			s[asked] = solve()
 		}
+		return s[asked]
 	}
-	if polls > 0 {
-		all.CycleSlots *= float64(len(slaves)-len(all.Unreachable)) / float64(polls)
-	}
-	return all
-}
-
-func cycle(p *plan.Plan, segment *plan.Segment, channels int, levels []Levels) *Master {
-	m := &Master{Channels: channels, Slaves: make(map[string]Levels, len(levels)), Unreachable: []string{}}
-	for i, l := range levels {
-		name := p.Devices[segment.Stations[segment.Masters+i]].Name
-		if !l.reachable() {
-			m.Unreachable = append(m.Unreachable, name)
-			continue
-		}
-		m.Slaves[name], m.Depth = l, max(m.Depth, l.Down+1, l.Up+1)
-		m.CycleSlots += l.Slots
-		m.RetriesPerPoll += 1/l.Success - 1
-	}
-	m.RetriesPerPoll /= float64(max(len(m.Slaves), 1))
-	config := segment.REMPLI
-	m.CycleS = m.CycleSlots * config.Slot.Seconds() * float64(config.Interleave) / float64(max(channels, 1))
-	for _, poll := range config.Polls {
-		share := 1.0
-		if poll.Slaves > 0 && poll.Slaves < len(m.Slaves) {
-			share = float64(poll.Slaves) / float64(len(m.Slaves))
-		}
-		if poll.Every > 0 {
-			m.PeriodicLoad += share * m.CycleS / poll.Every.Seconds()
-		}
-	}
-	return m
 }

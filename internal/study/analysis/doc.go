@@ -1,6 +1,5 @@
-// Package analysis gives closed-form answers about a plan without running it:
-// for REMPLI segments, equations 3 to 5 and 7 of "QoS and Performance of REMPLI
-// PLC Network"; for TRLE segments, tiers, relay delay and interference.
+// Package analysis gathers the closed forms that the link layers of a plan
+// have, as JSON and as text.
 //
-// It imports the plan, the medium, the protocols and output.
+// It imports the plan, the link contract and the output's formats.
 package analysis

@@ -1,10 +1,15 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
+	"time"
 
+	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/show/output"
 )
@@ -12,8 +17,6 @@ import (
 const (
 	maxRows  = 20
 	maxNames = 8
-	// weak is the share of successful polls below which a slave is pointed out.
-	weak = 0.5
 )
 
 // page is the text for people. Unless all is set, long tables and lists are cut short.
@@ -28,8 +31,7 @@ type page struct {
 // WriteText writes the report on a plan for people, in the order of the file.
 func (r *Report) WriteText(w io.Writer, p *plan.Plan, all bool) error {
 	text := &page{Report: r, plan: p, all: all}
-	text.polling()
-	text.pans()
+	text.closedForms()
 	text.withoutClosedForm()
 	if len(p.Segments) == 0 {
 		text.paragraph("The topology has no segments.")
@@ -76,58 +78,65 @@ func (p *page) list(title string, names []string) {
 func (p *page) withoutClosedForm() {
 	var names []string
 	for _, segment := range p.plan.Segments {
-		if answers := p.Segments[segment.Name]; !answers.solved() {
+		if p.Segments[segment.Name].answers == nil {
 			names = append(names, fmt.Sprintf("%s (%s)", segment.Name, segment.Protocol))
 		}
 	}
 	p.list("No closed form, so use `remplictl up`", names)
 }
 
-func (p *page) polling() {
-	cycles := [][]string{{"segment", "master", "slaves", "hops", "slots", "cycle", "retries", "periodic load"}}
-	levels := [][]string{{"master", "slave", "down", "up", "success", "slots"}}
-	var unreachable, partly, weakly, overloaded []string
+// closedForms writes each protocol's tables and lists, joined over its segments.
+func (p *page) closedForms() {
+	joined := map[plan.Protocol]*link.Analysis{}
 	for _, segment := range p.plan.Segments {
-		answers := p.Segments[segment.Name].Polling
-		if answers == nil {
-			continue
-		}
-		unreachable = append(unreachable, answers.Unreachable...)
-		lost := map[string]bool{}
-		for _, name := range answers.Unreachable {
-			lost[name] = true
-		}
-		for _, device := range segment.Stations[:segment.Masters] {
-			name := p.plan.Devices[device].Name
-			m := answers.Masters[name]
-			cycles = append(cycles, []string{
-				segment.Name, name, output.Count(len(m.Slaves)), fmt.Sprint(m.Depth), fmt.Sprintf("%.1f", m.CycleSlots),
-				output.Seconds(m.CycleS), percent(m.RetriesPerPoll), percent(m.PeriodicLoad),
-			})
-			if m.PeriodicLoad >= 1 {
-				overloaded = append(overloaded, name)
-			}
-			for _, device := range segment.Stations[segment.Masters:] {
-				slave := p.plan.Devices[device].Name
-				l, reachable := m.Slaves[slave]
-				switch {
-				case reachable:
-					levels = append(levels, []string{name, slave, fmt.Sprint(l.Down), fmt.Sprint(l.Up), percent(l.Success), fmt.Sprintf("%.2f", l.Slots)})
-					if l.Success < weak {
-						weakly = append(weakly, slave+" from "+name)
-					}
-				case !lost[slave]:
-					partly = append(partly, slave+" from "+name)
-				}
-			}
+		if answers := p.Segments[segment.Name].answers; answers != nil {
+			joined[segment.Protocol] = join(cmp.Or(joined[segment.Protocol], &link.Analysis{}), answers)
 		}
 	}
-	p.table("Polling cycles at the best repeater levels", 2, cycles)
-	p.table("Best repeater levels", 2, levels)
-	p.list("Unreachable within max_level, and left out of the cycle", unreachable)
-	p.list("Out of one master's reach, but not of another's", partly)
-	p.list("Most polls fail even at the best levels", weakly)
-	p.list("The poll blocks need more slots than these masters have", overloaded)
+	for _, protocol := range slices.Sorted(maps.Keys(joined)) {
+		for _, table := range joined[protocol].Tables {
+			rows := [][]string{table.Header}
+			for _, row := range table.Rows {
+				rows = append(rows, cells(row))
+			}
+			p.table(table.Title, table.TextColumns, rows)
+		}
+		for _, list := range joined[protocol].Lists {
+			p.list(list.Title, list.Names)
+		}
+	}
 }
 
-func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
+func join(all, more *link.Analysis) *link.Analysis {
+	for _, table := range more.Tables {
+		if at := slices.IndexFunc(all.Tables, func(t link.Table) bool { return t.Title == table.Title }); at >= 0 {
+			all.Tables[at].Rows = append(all.Tables[at].Rows, table.Rows...)
+		} else {
+			table.Rows = slices.Clip(table.Rows)
+			all.Tables = append(all.Tables, table)
+		}
+	}
+	for _, list := range more.Lists {
+		if at := slices.IndexFunc(all.Lists, func(l link.List) bool { return l.Title == list.Title }); at >= 0 {
+			all.Lists[at].Names = append(all.Lists[at].Names, list.Names...)
+		} else {
+			all.Lists = append(all.Lists, link.List{Title: list.Title, Names: slices.Clip(list.Names)})
+		}
+	}
+	return all
+}
+
+func cells(row []any) []string {
+	texts := make([]string, len(row))
+	for i, cell := range row {
+		switch value := cell.(type) {
+		case int:
+			texts[i] = output.Count(value)
+		case time.Duration:
+			texts[i] = output.Seconds(value.Seconds())
+		default:
+			texts[i] = fmt.Sprint(value)
+		}
+	}
+	return texts
+}

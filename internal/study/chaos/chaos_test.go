@@ -94,7 +94,9 @@ func TestEveryTrialEndsAndCanBeSavedAsItIs(t *testing.T) {
 		trial, _ := s.draw(number)
 		trial.Patience = patiences[number%len(patiences)]
 		problem := Problem{Check: "login", Text: "two\nlines", Condition: fmt.Sprintf("devices[%s].logged_in", quote("bridge ${x}"))}
-		if err := s.Save(path, topology, &Finding{Example: Example{Problem: problem, Trial: trial}}); err != nil {
+		replay, changes := *topology, topologies.Changes{DropFaults: true, DropExpectations: true, DropTraffic: true, Faults: trial.Faults}
+		replay.Plan, changes.Append = s.Replay(&Finding{Example: Example{Problem: problem, Trial: trial}})
+		if err := replay.Save(path, changes); err != nil {
 			t.Fatal(err)
 		}
 		saved, err := topologies.Load(path, topologies.Options{})

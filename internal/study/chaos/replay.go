@@ -9,24 +9,21 @@ import (
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/remplictl/rempli/internal/plan"
-	"github.com/remplictl/rempli/topologies"
 )
 
-// Save writes the topology, changed so that a run of it is the finding's trial and fails as that did.
-func (s *Survey) Save(path string, topology *topologies.Topology, f *Finding) error {
-	replay := *topology
-	replay.Plan = s.Plan(f.Trial)
+// Replay returns the plan of a finding's trial, and as HCL the traffic blocks
+// and the expectation with which a topology fails as that did.
+func (s *Survey) Replay(f *Finding) (p *plan.Plan, blocks string) {
+	p = s.Plan(f.Trial)
 	var text strings.Builder
-	for i := range replay.Plan.Traffic {
-		fmt.Fprintf(&text, "%s\n", renderTraffic(replay.Plan, &replay.Plan.Traffic[i]))
+	for i := range p.Traffic {
+		fmt.Fprintf(&text, "%s\n", renderTraffic(p, &p.Traffic[i]))
 	}
 	fmt.Fprintf(&text, "# Found by chaos run %d (%s): %s", f.Run, f.Check, strings.Join(strings.Fields(f.Text), " "))
 	if f.Condition != "" {
 		fmt.Fprintf(&text, "\nexpect %q {\ncondition = %s\n}", f.Check, f.Condition)
 	}
-	return replay.Save(path, topologies.Changes{
-		DropFaults: true, DropExpectations: true, DropTraffic: true, Faults: f.Trial.Faults, Append: text.String(),
-	})
+	return p, text.String()
 }
 
 func quote(text string) string { return string(hclwrite.TokensForValue(cty.StringVal(text)).Bytes()) }
@@ -56,7 +53,10 @@ func renderTraffic(p *plan.Plan, t *plan.Traffic) []byte {
 	devices("from", t.From)
 	devices("to", t.To)
 	number("size", t.Size, t.Kind != plan.Status)
-	number("response_size", t.ResponseSize, t.Kind == plan.Request)
+	number("response_size", t.ResponseSize, t.Kind == plan.Request && t.Application == "")
+	if t.Application != "" {
+		body.SetAttributeValue("application", cty.StringVal(t.Application))
+	}
 	body.SetAttributeValue("priority", cty.StringVal(t.Priority.String()))
 	duration("start", t.Start, true)
 	duration("stop", t.Stop, t.Stop > 0)

@@ -96,8 +96,8 @@ func complete(ctx context.Context, run plan.Runner, p *plan.Plan) (*result.Resul
 // form runs the network for longer and longer, until logins have ceased.
 func (s *Survey) form(ctx context.Context, run plan.Runner) (*result.Result, error) {
 	least := 16 * time.Minute
-	if slices.ContainsFunc(s.plan.Segments, func(g plan.Segment) bool { return g.PLCNB != nil || g.TRLE != nil }) {
-		least = max(4*time.Hour, s.plan.Duration)
+	if formation, _ := s.plan.Pace(); 4*formation > least {
+		least = max(4*formation, s.plan.Duration)
 	}
 	p := *s.plan
 	for p.Duration = time.Minute; ; p.Duration *= 4 {

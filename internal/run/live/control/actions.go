@@ -10,7 +10,7 @@ import (
 	"github.com/remplictl/rempli/internal/run/live"
 	"github.com/remplictl/rempli/internal/run/live/world"
 	"github.com/remplictl/rempli/internal/show/output"
-	"github.com/remplictl/rempli/topologies"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // Faults are those that a call has injected or cleared.
@@ -105,7 +105,7 @@ func durationOr(text string, otherwise time.Duration) (time.Duration, error) {
 	if text == "" {
 		return otherwise, nil
 	}
-	return topologies.ParseDuration(text)
+	return duration.Parse(text)
 }
 
 // Ending is how a run ended.

@@ -30,7 +30,7 @@ node "meter" { segment = "lv" }`), "topo.hcl", ".", topologies.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := New(live.New(topology, live.Options{Speed: 1, Paused: true, Record: io.Discard, Warn: func(string) {}}), "")
+	s := New(live.New(topology.Plan, topology.Fault, live.Options{Speed: 1, Paused: true, Record: io.Discard, Warn: func(string) {}}), "")
 	adjust(s)
 	s.Serve(listener, live.HeadEnd)
 	go func() { _, _ = s.network.Run(t.Context()) }()

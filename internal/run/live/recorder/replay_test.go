@@ -60,6 +60,10 @@ fault "crash" "all" {
 expect "some" { condition = traffic.reads.offered > 0 }
 `
 
+func newWorld(topology *topologies.Topology) *world.World {
+	return world.New(topology.Plan, topology.Fault, engine.Options{})
+}
+
 func load(tb testing.TB) *topologies.Topology {
 	tb.Helper()
 	topology, err := topologies.Parse([]byte(network), "topo.hcl", ".", topologies.Options{})
@@ -85,7 +89,7 @@ func TestWithoutInputsTheResultIsTheOfflineOne(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w := world.New(topology, engine.Options{})
+	w := newWorld(topology)
 	for device := range topology.Plan.Devices {
 		if err := w.Apply(&world.Input{Listen: &world.Listen{Device: device, Open: true}}); err != nil {
 			t.Fatal(err)
@@ -113,7 +117,7 @@ type meddler struct {
 func meddle(t *testing.T, seed uint64, outcomes map[world.Reason]int) (*result.Result, []byte) {
 	t.Helper()
 	var tape bytes.Buffer
-	m := &meddler{World: world.New(load(t), engine.Options{}), Rand: rand.New(rand.NewPCG(seed, 0)), tape: NewWriter(&tape), outcomes: outcomes}
+	m := &meddler{World: newWorld(load(t)), Rand: rand.New(rand.NewPCG(seed, 0)), tape: NewWriter(&tape), outcomes: outcomes}
 	m.OnNotice = func(n *world.Notice) {
 		if n.Transaction != 0 {
 			m.owed = append(m.owed, world.Response{Device: n.Device, Transaction: n.Transaction, Data: []byte("answer")})
@@ -176,7 +180,7 @@ func (m *meddler) draw() *world.Input {
 
 func replay(t *testing.T, tape []byte) (*Verdict, *world.World, error) {
 	t.Helper()
-	w := world.New(load(t), engine.Options{})
+	w := newWorld(load(t))
 	verdict, err := Replay(t.Context(), bytes.NewReader(tape), w, 2)
 	return verdict, w, err
 }
@@ -237,7 +241,7 @@ func FuzzReplay(f *testing.F) {
 	topology := load(f)
 	topology.Plan.Duration = time.Second
 	f.Fuzz(func(t *testing.T, lines string) {
-		w := world.New(topology, engine.Options{})
+		w := newWorld(topology)
 		_, _ = Replay(t.Context(), strings.NewReader(headerOf(result.ModelRevision+len(lines)%2)+lines), w, 1)
 		if w.Advance(w.End(), 1); len(w.Result().Violations) > 0 {
 			t.Fatal(w.Result().Violations)

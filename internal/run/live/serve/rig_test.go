@@ -77,7 +77,7 @@ func start(t *testing.T, more string, token gate.Token) *rig {
 		t.Fatal(err)
 	}
 	var tape bytes.Buffer
-	site := ports.Serve(live.New(topology, live.Options{Speed: 500, Paused: true, Record: &tape, Warn: func(string) {}}), "folder")
+	site := ports.Serve(live.New(topology.Plan, topology.Fault, live.Options{Speed: 500, Paused: true, Record: &tape, Warn: func(string) {}}), "folder")
 	closed := make(chan error)
 	go func() {
 		_, err := site.Run(t.Context())
@@ -86,7 +86,7 @@ func start(t *testing.T, more string, token gate.Token) *rig {
 	}()
 	t.Cleanup(func() {
 		ended := <-closed
-		verdict, err := recorder.Replay(context.Background(), &tape, world.New(topology, engine.Options{}), 1)
+		verdict, err := recorder.Replay(context.Background(), &tape, world.New(topology.Plan, topology.Fault, engine.Options{}), 1)
 		if err = errors.Join(ended, err); err != nil || !verdict.Whole || len(site.outcome.Violations) > 0 {
 			t.Errorf("replay: %+v (%v); violations: %v", verdict, err, site.outcome.Violations)
 		}

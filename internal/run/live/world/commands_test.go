@@ -22,7 +22,7 @@ fault "power_off" "off" { target = "off" }`), "topo.hcl", ".", topologies.Option
 	if err != nil {
 		t.Fatal(err)
 	}
-	w := New(topology, engine.Options{})
+	w := New(topology.Plan, topology.Fault, engine.Options{})
 	w.Advance(time.Minute, 1)
 	return w
 }

@@ -1,6 +1,8 @@
 package world
 
 import (
+	"slices"
+
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -60,9 +62,11 @@ func (w *World) demux(device int) *demux {
 	// RCIM gives a request to the first driver that serves it. So the demux
 	// claims the applications of the outside ahead of the device's own driver,
 	// and after it overhears the sends, multicasts and alarms of traffic blocks.
-	own := stack.Drivers[0]
-	own.Serves = func(application uint32) bool { return !w.isTunnel(application) }
-	stack.Drivers = []transport.Driver{{Cell: d.cell, Serves: d.claims}, own, {Cell: d.cell, Serves: d.overhears}}
+	served := stack.Drivers[0].Serves
+	stack.Drivers[0].Serves = func(application uint32) bool {
+		return !w.isTunnel(application) && (served == nil || served(application))
+	}
+	stack.Drivers = slices.Concat([]transport.Driver{{Cell: d.cell, Serves: d.claims}}, stack.Drivers, []transport.Driver{{Cell: d.cell, Serves: d.overhears}})
 	if observe := stack.OnRoute; observe != nil {
 		stack.OnRoute = func(serial, via uint32, exists bool) {
 			if observe(serial, via, exists); d.listening {
@@ -78,11 +82,11 @@ func (d *demux) claims(application uint32) bool {
 }
 
 func (d *demux) overhears(application uint32) bool {
-	return d.listening && application < d.world.firstApplication()
+	return d.listening && application <= uint32(len(d.world.Plan.Traffic))
 }
 
-// firstApplication is the model's number for the outside's application 0. Traffic blocks have those below it.
-func (w *World) firstApplication() uint32 { return uint32(len(w.Plan.Traffic)) + 1 }
+// firstApplication is the model's number for the outside's application 0. The topology has those below it.
+func (w *World) firstApplication() uint32 { return w.Plan.Numbers() + 1 }
 
 func (w *World) isTunnel(application uint32) bool {
 	return application >= w.firstApplication()+TunnelApplication

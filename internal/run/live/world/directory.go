@@ -25,7 +25,8 @@ type Directory struct {
 }
 
 func newDirectory(p *plan.Plan, layout *engine.Layout) *Directory {
-	d := &Directory{Plan: p, layout: layout, byName: map[string]int{}, byAddress: map[uint32]int{}, byIsland: map[int][]int{}, patience: 5 * time.Minute}
+	d := &Directory{Plan: p, layout: layout, byName: map[string]int{}, byAddress: map[uint32]int{}, byIsland: map[int][]int{}}
+	_, d.patience = p.Pace()
 	for i := range p.Devices {
 		device := &p.Devices[i]
 		if d.byName[device.Name] = i; device.Address != 0 {
@@ -33,11 +34,6 @@ func newDirectory(p *plan.Plan, layout *engine.Layout) *Directory {
 		}
 		if device.Kind == plan.AccessPoint {
 			d.AccessPoints, d.byIsland[d.islandOf(i)] = append(d.AccessPoints, i), append(d.accessPointsNear(i), i)
-		}
-	}
-	for i := range p.Segments {
-		if protocol := p.Segments[i].Protocol; protocol != plan.REMPLI && protocol != plan.Basic {
-			d.patience = 30 * time.Minute
 		}
 	}
 	return d

@@ -36,7 +36,7 @@ func (w *World) inject(in *Injection) error {
 	if w.faultExists(name) {
 		return fmt.Errorf("this run already has a fault named %q. Choose another name, or none", name)
 	}
-	fault, err := w.topology.Fault(in.Kind, name, in.Attributes)
+	fault, err := w.readFault(in.Kind, name, in.Attributes)
 	if err != nil {
 		return err
 	}

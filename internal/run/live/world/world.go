@@ -10,7 +10,6 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
-	"github.com/remplictl/rempli/topologies"
 )
 
 // endOfTime ends a run without a duration, well before the clock would overflow.
@@ -22,11 +21,11 @@ type World struct {
 	// OnNotice, if set, is told what reaches the outside ends of devices.
 	OnNotice func(*Notice)
 
-	topology *topologies.Topology
-	layout   *engine.Layout
-	parts    []*engine.Part  // by island
-	shards   []*engine.Shard // by segment
-	now      kernel.Time
+	readFault FaultReader
+	layout    *engine.Layout
+	parts     []*engine.Part  // by island
+	shards    []*engine.Shard // by segment
+	now       kernel.Time
 
 	demuxes  map[int]*demux // by device
 	outboxes [][]output     // by island, since islands advance in parallel
@@ -35,14 +34,17 @@ type World struct {
 	reached  map[int]map[uint32]bool // by access point, as looked up since the last advance
 }
 
+// FaultReader checks a fault from outside as if it were a block of the topology.
+type FaultReader func(kind, name string, attributes map[string]any) (*plan.Fault, error)
+
 // New builds a topology's network, at time 0.
-func New(topology *topologies.Topology, options engine.Options) *World {
+func New(p *plan.Plan, readFault FaultReader, options engine.Options) *World {
 	// Expectations are for the end: see [World.Result].
-	unjudged := *topology.Plan
+	unjudged := *p
 	unjudged.Expectations = nil
 	layout := engine.NewLayout(&unjudged)
 	w := &World{
-		Directory: newDirectory(topology.Plan, layout), topology: topology, layout: layout,
+		Directory: newDirectory(p, layout), readFault: readFault, layout: layout,
 		shards: make([]*engine.Shard, len(unjudged.Segments)), demuxes: map[int]*demux{}, outboxes: make([][]output, len(layout.Islands)),
 		commands: commandBook{open: map[uint32]*openCommand{}}, reached: map[int]map[uint32]bool{},
 	}

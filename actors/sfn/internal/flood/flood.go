@@ -1,4 +1,4 @@
-package analysis
+package flood
 
 import (
 	"math/bits"

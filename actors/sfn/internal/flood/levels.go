@@ -1,8 +1,10 @@
-package analysis
+package flood
 
 import (
 	"runtime"
 	"sync"
+
+	"github.com/remplictl/rempli/medium"
 )
 
 // hopeless is the chance of a successful poll below which a slave counts as unreachable.
@@ -16,19 +18,29 @@ type Levels struct {
 	Slots   float64 `json:"poll_slots"` // equation 3: per poll, retries included
 }
 
-func (l Levels) reachable() bool { return l.Slots > 0 }
+// Reachable reports whether any levels work.
+func (l Levels) Reachable() bool { return l.Slots > 0 }
 
 // best minimises equation 3 over the chances of arriving at each level.
 func best(down, up []float64) (least Levels) {
 	for d, pDown := range down {
 		for u, pUp := range up {
 			success := pDown * pUp
-			if slots := float64(2+d+u) / success; success >= hopeless && (!least.reachable() || slots < least.Slots) {
+			if slots := float64(2+d+u) / success; success >= hopeless && (!least.Reachable() || slots < least.Slots) {
 				least = Levels{d, u, success, slots}
 			}
 		}
 	}
 	return least
+}
+
+// Best gives the best levels by master, and then by slave. The masters are the first stations.
+func Best(model medium.Model, stations, masters, maxLevel int) [][]Levels {
+	n, all := newNetwork(model, stations, masters, maxLevel), make([][]Levels, masters)
+	for master := range all {
+		all[master] = n.levels(master)
+	}
+	return all
 }
 
 // levels gives the best levels from one master to each slave, in order.

@@ -1,0 +1,35 @@
+package plan
+
+import "github.com/remplictl/rempli/medium"
+
+// Medium is a segment's channel model. At most one of the models is set; none means perfect.
+type Medium struct {
+	Kind   string // as the topology names it
+	Ring   *medium.Ring
+	Matrix medium.Matrix // also areas and presets, once generated
+	Links  medium.Links
+	Cable  *medium.Cable
+
+	// Added is a model of the program's own, configured from Settings.
+	Added    medium.Model `msgpack:"-"`
+	Settings *Stated
+
+	Junctions []*Place // where each junction of Cable lies; empty without coordinates
+}
+
+// Model is the model that is set.
+func (m *Medium) Model() medium.Model {
+	switch {
+	case m.Added != nil:
+		return m.Added
+	case m.Ring != nil:
+		return *m.Ring
+	case m.Matrix != nil:
+		return m.Matrix
+	case m.Links != nil:
+		return m.Links
+	case m.Cable != nil:
+		return *m.Cable
+	}
+	return medium.Perfect{}
+}
