@@ -12,14 +12,11 @@ const lowVoltageMaxKV = 1
 // layCable makes one span of each chain of buses where nothing happens, which changes
 // no loss and shortens the search that each station runs. It fills in junctionOf for the zone.
 func (g *graph) layCable(z *zone, kv float64, occupied []bool, junctionOf []int, options Options) Segment {
-	dbPerKM := options.MediumDBPerKM
-	if kv <= lowVoltageMaxKV {
-		dbPerKM = options.LowDBPerKM
-	}
+	dbPerKM := options.dbPerKM(kv)
 	s := Segment{Cable: medium.Cable{TapDB: options.TapDB, BudgetDB: options.BudgetDB}}
 	for _, bus := range z.buses {
 		junctionOf[bus] = plan.None
-		if occupied[bus] || len(g.arms[bus]) != 2 || g.bends(bus) {
+		if options.Unmerged || occupied[bus] || len(g.arms[bus]) != 2 || g.bends(bus) {
 			junctionOf[bus] = s.Cable.Junctions
 			s.Cable.Junctions++
 			if place := g.Buses[bus].Place; place != nil {
@@ -47,6 +44,20 @@ func (g *graph) layCable(z *zone, kv float64, occupied []bool, junctionOf []int,
 		}
 	}
 	return s
+}
+
+func (o *Options) dbPerKM(kv float64) float64 {
+	if kv <= lowVoltageMaxKV {
+		return o.LowDBPerKM
+	}
+	return o.MediumDBPerKM
+}
+
+func (s *Segment) spanEachLine(options Options) {
+	s.Cable.Spans = s.Cable.Spans[:0]
+	for _, line := range s.Wiring.Lines {
+		s.Cable.Spans = append(s.Cable.Spans, medium.Span{A: line.A, B: line.B, LossDB: line.KM * options.dbPerKM(s.Wiring.KV)})
+	}
 }
 
 // bends keeps the corners of a cable for the map.

@@ -18,6 +18,7 @@ type Options struct {
 	TapDB, BudgetDB           float64
 	MaxMasters                int  // of one segment
 	AtSource                  bool // access points stand at the sources, and every transformer is a bridge
+	Unmerged                  bool // a cable's junctions and spans are its wiring's buses and lines, index for index
 }
 
 // Layout is a grid's segments and devices. Names lack the grid's own, and
@@ -33,13 +34,16 @@ type Segment struct {
 	Name   string
 	Cable  medium.Cable
 	Places []*plan.Place // by junction; empty without coordinates
-	Head   int           // the junction of its first master
+	Wiring *Wiring
+	Head   int // the junction of its first master
 }
 
 // Device is a device and its junction on each of its segments.
 type Device struct {
 	plan.Device
 	UpstreamJunction, DownstreamJunction int
+	UpstreamBus, DownstreamBus           int    // of the segment's wiring
+	Phases                               Phases // of a node's load
 }
 
 // feed is a master: an access point, or a bridge from the bus above.
@@ -74,7 +78,7 @@ func (g *graph) feeds(atSource bool) []feed {
 	beside := map[*zone]map[int]bool{}
 	for _, z := range g.fed {
 		if z.root && (z.loads > 0 || atSource) {
-			accessPoints = append(accessPoints, feed{z.source.ID, plan.None, Winding{z.source.Bus, z.source.KV}})
+			accessPoints = append(accessPoints, feed{z.source.ID, plan.None, Winding{Bus: z.source.Bus, KV: z.source.KV}})
 			beside[z] = g.busbar(z.source.Bus)
 		}
 	}
@@ -140,7 +144,7 @@ func (l *Layout) limitMasters(g *graph, feeds []feed, most int) []feed {
 func (l *Layout) build(g *graph, feeds []feed, options Options) {
 	occupied := make([]bool, len(g.Buses))
 	for bus := range occupied {
-		occupied[bus] = g.Buses[bus].Loads > 0
+		occupied[bus] = g.loads[bus] > 0
 	}
 	for _, f := range feeds {
 		if occupied[f.Bus] = true; f.above != plan.None {
@@ -148,22 +152,32 @@ func (l *Layout) build(g *graph, feeds []feed, options Options) {
 		}
 	}
 	names, segmentOf, junctionOf := namer{}, map[*zone]int{}, make([]int, len(g.Buses))
+	wirings := map[*zone]*Wiring{}
 	for _, f := range feeds {
 		z := g.zoneOf[f.Bus]
 		if _, made := segmentOf[z]; !made {
 			segmentOf[z] = len(l.Segments)
 			segment := g.layCable(z, f.KV, occupied, junctionOf, options)
 			segment.Name, segment.Head = names.next("segment", f.id), junctionOf[f.Bus]
-			l.Segments = append(l.Segments, segment)
+			segment.Wiring = &Wiring{KV: f.KV}
+			l.Segments, wirings[z] = append(l.Segments, segment), segment.Wiring
+		}
+	}
+	g.wire(wirings)
+	for i := range l.Segments {
+		if options.Unmerged {
+			l.Segments[i].spanEachLine(options)
 		}
 	}
 	add := func(kind plan.DeviceKind, name string, up, down int) {
 		d := Device{Device: plan.Device{Name: name, Kind: kind, Upstream: plan.None, Downstream: plan.None}}
 		if down != plan.None {
 			d.Downstream, d.DownstreamJunction, d.Place = segmentOf[g.zoneOf[down]], junctionOf[down], g.Buses[down].Place
+			d.DownstreamBus = g.inZone[down]
 		}
 		if up != plan.None {
 			d.Upstream, d.UpstreamJunction, d.Place = segmentOf[g.zoneOf[up]], junctionOf[up], cmp.Or(d.Place, g.Buses[up].Place)
+			d.UpstreamBus = g.inZone[up]
 		}
 		l.Devices = append(l.Devices, d)
 	}
@@ -178,7 +192,7 @@ func (l *Layout) build(g *graph, feeds []feed, options Options) {
 		add(plan.AccessPoint, names.next("ap", f.id), plan.None, f.Bus)
 	}
 	for index, bus := range g.Buses {
-		if _, served := segmentOf[g.zoneOf[index]]; served && bus.Loads > 0 {
+		if _, served := segmentOf[g.zoneOf[index]]; served && g.loads[index] > 0 {
 			add(plan.Node, names.next("node", bus.ID), index, plan.None)
 		}
 	}
@@ -188,8 +202,8 @@ func (l *Layout) warnOfUnfed(g *graph) {
 	var buses, transformers []string
 	loads := 0
 	for index, bus := range g.Buses {
-		if bus.Loads > 0 && g.zoneOf[index].rank == 0 {
-			loads, buses = loads+bus.Loads, append(buses, bus.ID)
+		if g.loads[index] > 0 && g.zoneOf[index].rank == 0 {
+			loads, buses = loads+g.loads[index], append(buses, bus.ID)
 		}
 	}
 	if loads > 0 {

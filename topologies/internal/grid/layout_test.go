@@ -114,11 +114,11 @@ func TestAnyNetworkGivesASoundLayout(t *testing.T) {
 			case 1:
 				n.Lines = append(n.Lines, grid.Line{A: a, B: b})
 			case 2:
-				n.Buses[a].Loads++
+				n.Loads = append(n.Loads, grid.Load{Bus: a})
 			case 3:
 				n.Buses[a].Place = grid.PlaceAt(float64(a), float64(b))
 			default:
-				windings := []grid.Winding{{a, kv.Draw(t, "kv")}, {b, kv.Draw(t, "kv")}, {bus.Draw(t, "c"), kv.Draw(t, "kv")}}
+				windings := []grid.Winding{{Bus: a, KV: kv.Draw(t, "kv")}, {Bus: b, KV: kv.Draw(t, "kv")}, {Bus: bus.Draw(t, "c"), KV: kv.Draw(t, "kv")}}
 				n.Transformers = append(n.Transformers, grid.Transformer{Windings: windings[:2+kind%2]})
 			}
 		}
@@ -144,7 +144,7 @@ func TestContractingChainsChangesNoErrorRate(t *testing.T) {
 				join(rapid.IntRange(0, parent-1).Draw(t, "to"), bus)
 			}
 			if bus == buses-1 || rapid.IntRange(0, 3).Draw(t, "load") == 3 {
-				n.Buses[bus].Loads, whole.StationAt = 1, append(whole.StationAt, bus)
+				n.Loads, whole.StationAt = append(n.Loads, grid.Load{Bus: bus}), append(whole.StationAt, bus)
 			}
 		}
 		layout := gridtest.CheckImport(t, n, gridtest.Options)

@@ -24,20 +24,30 @@ type arm struct {
 // graph is a network cut into zones.
 type graph struct {
 	*Network
+	// Transformers hides the network's, and has only the windings that are connected.
+	Transformers []Transformer
+
+	loads  []int   // by bus
 	arms   [][]arm // by bus
 	zoneOf []*zone // by bus
+	inZone []int   // by bus: its index among its zone's
 	fed    []*zone // by rank
 }
 
 func newGraph(n *Network) *graph {
 	g := &graph{Network: n, arms: make([][]arm, len(n.Buses)), zoneOf: make([]*zone, len(n.Buses))}
+	g.loads, g.inZone = make([]int, len(n.Buses)), make([]int, len(n.Buses))
+	for _, load := range n.Loads {
+		g.loads[load.Bus]++
+	}
+	g.Transformers = n.Connected()
 	g.joinBuses()
 	for bus := range n.Buses {
 		if g.zoneOf[bus] == nil {
 			g.growZone(bus)
 		}
 	}
-	for i, t := range n.Transformers {
+	for i, t := range g.Transformers {
 		for _, w := range t.Windings {
 			g.zoneOf[w.Bus].transformers = append(g.zoneOf[w.Bus].transformers, i)
 		}
@@ -53,7 +63,9 @@ func (g *graph) joinBuses() {
 		}
 	}
 	for _, line := range g.Lines {
-		join(line.A, line.B, line.KM)
+		if line.Conducts() {
+			join(line.A, line.B, line.KM)
+		}
 	}
 	// Only the first winding is compared: two secondaries of one voltage are still apart.
 	for _, t := range g.Transformers {
@@ -74,7 +86,8 @@ func (g *graph) growZone(start int) {
 	z := &zone{buses: []int{start}}
 	g.zoneOf[start] = z
 	for i := 0; i < len(z.buses); i++ {
-		z.loads += g.Buses[z.buses[i]].Loads
+		z.loads += g.loads[z.buses[i]]
+		g.inZone[z.buses[i]] = i
 		for _, a := range g.arms[z.buses[i]] {
 			if g.zoneOf[a.to] == nil {
 				g.zoneOf[a.to], z.buses = z, append(z.buses, a.to)

@@ -15,22 +15,28 @@ import (
 // Options lose 1 dB a metre on low voltage.
 var Options = grid.Options{LowDBPerKM: 1000, MediumDBPerKM: 3, TapDB: 1.5, BudgetDB: 50, MaxMasters: 4}
 
-// Network lists lines as a-b:metres, transformers as id(bus@kV ...), and loads as bus*count.
+// Network lists what is switched on: lines as a-b:metres, transformers as id(bus@kV ...), and loads as bus*count.
 func Network(n *grid.Network) string {
 	var parts []string
 	for _, line := range n.Lines {
-		parts = append(parts, fmt.Sprintf("%s-%s:%.6g", n.Buses[line.A].ID, n.Buses[line.B].ID, 1000*line.KM))
+		if line.Conducts() {
+			parts = append(parts, fmt.Sprintf("%s-%s:%.6g", n.Buses[line.A].ID, n.Buses[line.B].ID, 1000*line.KM))
+		}
 	}
-	for _, t := range n.Transformers {
+	for _, t := range n.Connected() {
 		var windings []string
 		for _, w := range t.Windings {
 			windings = append(windings, fmt.Sprintf("%s@%.4g", n.Buses[w.Bus].ID, w.KV))
 		}
 		parts = append(parts, fmt.Sprintf("%s(%s)", t.ID, strings.Join(windings, " ")))
 	}
-	for _, bus := range n.Buses {
-		if bus.Loads > 0 {
-			parts = append(parts, fmt.Sprintf("%s*%d", bus.ID, bus.Loads))
+	loads := make([]int, len(n.Buses))
+	for _, load := range n.Loads {
+		loads[load.Bus]++
+	}
+	for i, bus := range n.Buses {
+		if loads[i] > 0 {
+			parts = append(parts, fmt.Sprintf("%s*%d", bus.ID, loads[i]))
 		}
 	}
 	return strings.Join(parts, " ")

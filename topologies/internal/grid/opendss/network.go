@@ -70,8 +70,7 @@ func (b *builder) build() error {
 		case e.isOpen(0) || e.isOpen(1):
 			b.net.Skip("open", 1)
 		case e.class == "load":
-			bus := b.bus(e.terminals[0])
-			b.net.Buses[bus].Loads++
+			b.net.Loads = append(b.net.Loads, grid.Load{ID: e.name, Bus: b.bus(e.terminals[0])})
 		case e.class == "vsource":
 			b.net.Sources = append(b.net.Sources, grid.Source{ID: e.name, Bus: b.bus(e.terminals[0]), KV: e.terminals[0].kv})
 		case !e.inSeries():

@@ -14,6 +14,13 @@ type object map[string]json.RawMessage
 
 // openNet finds the tables. Version 2.0 wraps them in a string, and some exporters leave the wrapper out.
 func openNet(text []byte) (object, error) {
+	// A program that stores the result of to_json with json.dump encodes it twice.
+	const mostEncodings = 3
+	for range mostEncodings {
+		if trimmed := bytes.TrimSpace(text); bytes.HasPrefix(trimmed, []byte(`"`)) {
+			text = unquote(trimmed)
+		}
+	}
 	var net object
 	if err := unmarshal(text, &net); err != nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {

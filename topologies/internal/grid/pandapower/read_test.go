@@ -59,12 +59,13 @@ func TestEveryWrapperGivesTheSameNetwork(t *testing.T) {
 	for name, text := range map[string]string{
 		"current": village.file(),
 		"2.0":     `{"_object":` + string(quote(village.bare())) + "}",
+		"twice":   string(quote(village.file())) + "\n",
 		"bare":    village.bare(),
 		"NaN":     strings.Replace(village.file(), `"f_hz":50`, `"f_hz":-Infinity`, 1),
 	} {
 		n, err := Parse([]byte(text))
-		if err != nil {
-			t.Fatalf("%s: %v", name, err)
+		if err != nil || !Format.Recognise(grid.Memory("net", []byte(text))) {
+			t.Fatalf("%s is not read, or not recognised: %v", name, err)
 		}
 		if got := gridtest.Network(n); got != villageText || !reflect.DeepEqual(n.Skipped, map[string]int{"sgen": 2, outOfService: 3}) {
 			t.Errorf("%s: got %s, skipping %v", name, got, n.Skipped)
@@ -118,6 +119,40 @@ func TestCoordinatesInAnyFormNeverStopTheImport(t *testing.T) {
 		if err != nil || !reflect.DeepEqual(n.Buses[0].Place, want.place) || len(n.Notes) != want.notes {
 			t.Errorf("%s: got %+v, %v", geodata, n, err)
 		}
+	}
+}
+
+func TestWhatTheSignalNeedsIsKept(t *testing.T) {
+	text := village.
+		with("line", `name from_bus to_bus length_km std_type r_ohm_per_km x_ohm_per_km c_nf_per_km parallel in_service|"High St",2,3,0.05,"own",0.2,0.08,260,2,true|7.0,3,4,1,null,1,1,1,1,false|null,3,99,null,null,1,1,1,1,false`).
+		with("trafo", `name hv_bus lv_bus sn_mva vk_percent|"Mill",1,2,0.4,4`).
+		with("asymmetric_load", `name type bus p_a_mw p_b_mw p_c_mw|"No. 1","HH",4,0,0.002,0`).bare()
+	n, err := Parse([]byte(`{"std_types":{"line":{"own":{"type":"ol","q_mm2":70}}},` + text[1:]))
+	if err != nil {
+		t.Fatal(err)
+	}
+	street := grid.Line{ID: "0", Name: "High St", A: 2, B: 3, KM: 0.05, Switches: []grid.Switch{{ID: "1"}},
+		Conductor: grid.Conductor{Type: "own", Laying: grid.Overhead, MM2: 70, ROhmPerKM: 0.2, XOhmPerKM: 0.08, CNFPerKM: 260, Parallel: 2}}
+	if len(n.Lines) != 3 || !reflect.DeepEqual(n.Lines[1], street) || !n.Lines[2].OutOfService || n.Lines[2].Name != "7" {
+		t.Errorf("lines: %+v", n.Lines)
+	}
+	if got := n.Transformers[0]; got.Name != "Mill" || got.KVA != 400 || got.UKPercent != 4 {
+		t.Errorf("transformer: %+v", got)
+	}
+	if got := n.Loads[2]; got != (grid.Load{ID: "asymmetric-0", Name: "No. 1", Type: "HH", Bus: 4, Phases: grid.L2}) {
+		t.Errorf("load: %+v", got)
+	}
+}
+
+func TestTablesAsText(t *testing.T) {
+	n, err := FromTables(map[string]Table{
+		"bus":        {Columns: []string{"vn_kv", "in_service"}, Index: []string{"4", "5"}, Rows: [][]string{{"20", "TRUE"}, {"0.4"}}},
+		"trafo":      {Columns: []string{"hv_bus", "lv_bus", "sn_kva"}, Index: []string{"0"}, Rows: [][]string{{"4", "5.0", "250"}}},
+		"sgen":       {Columns: []string{"bus"}, Index: []string{"0"}, Rows: [][]string{{"5"}}},
+		"parameters": {Columns: []string{"f_hz"}, Index: []string{"0"}, Rows: [][]string{{"60"}}},
+	})
+	if err != nil || gridtest.Network(n) != "0(4@20 5@0.4)" || n.Transformers[0].KVA != 250 || n.MainsHz != 60 || n.Skipped["sgen"] != 1 {
+		t.Errorf("got %+v, %v", n, err)
 	}
 }
 

@@ -109,12 +109,19 @@ type row struct {
 	err     error
 }
 
+func (r *reader) table(name string) (table, error) {
+	if t, opened := r.opened[name]; opened {
+		return t, nil
+	}
+	return openTable(r.tables[name])
+}
+
 // each visits the rows of a table until one has a mistake.
 func (r *reader) each(name string, visit func(*row)) {
 	if r.err != nil {
 		return
 	}
-	t, err := openTable(r.tables[name])
+	t, err := r.table(name)
 	if err != nil {
 		r.err = fmt.Errorf("table %s: %w; write the file again with pandapower.to_json", name, err)
 		return
@@ -174,8 +181,37 @@ func (r *row) number(column string, least, most float64) float64 {
 	return number
 }
 
+// text is "" for a missing value.
+func (r *row) text(column string) string {
+	value := r.cell(column)
+	if len(value) > 0 && value[0] != '"' {
+		return identifier(value)
+	}
+	return strings.TrimSpace(string(unquote(value)))
+}
+
+// optional is the first of some columns that holds a positive number, or 0.
+func (r *row) optional(columns ...string) float64 {
+	for _, column := range columns {
+		if number := positive(r.cell(column)); number > 0 {
+			return number
+		}
+	}
+	return 0
+}
+
+func positive(value json.RawMessage) float64 {
+	if number := parseNumber(value); number > 0 && number < 1e9 {
+		return number
+	}
+	return 0
+}
+
 // parseNumber is NaN for anything else.
 func parseNumber(value json.RawMessage) float64 {
+	if value == nil {
+		return math.NaN()
+	}
 	number, err := strconv.ParseFloat(string(unquote(value)), 64)
 	if err != nil {
 		return math.NaN()
