@@ -11,7 +11,7 @@ import (
 type Channel struct {
 	table *Table
 	cuts  []*cut
-	noise []*Noise
+	noise []*disturbance
 }
 
 // NewChannel returns a channel without faults.
@@ -63,21 +63,38 @@ type Noise struct {
 	Corrupt float64 // the share of those that arrive with wrong bytes rather than not at all
 }
 
+// disturbance is noise at some stations, or at all if at is nil.
+type disturbance struct {
+	Noise
+	at Set
+}
+
 // AddNoise disturbs every receiver until quiet is called.
-func (c *Channel) AddNoise(noise Noise) (quiet func()) {
-	added := &noise
+func (c *Channel) AddNoise(noise Noise) (quiet func()) { return c.add(&disturbance{Noise: noise}) }
+
+// AddNoiseAt disturbs what some stations receive until quiet is called. Only [Channel.DisturbAt] heeds it.
+func (c *Channel) AddNoiseAt(noise Noise, stations []int) (quiet func()) {
+	return c.add(&disturbance{noise, c.set(stations)})
+}
+
+func (c *Channel) add(added *disturbance) (remove func()) {
 	c.noise = append(c.noise, added)
-	return func() { c.noise = slices.DeleteFunc(c.noise, func(other *Noise) bool { return other == added }) }
+	return func() { c.noise = slices.DeleteFunc(c.noise, func(other *disturbance) bool { return other == added }) }
 }
 
 // Noisy reports whether Disturb has anything to do.
 func (c *Channel) Noisy() bool { return len(c.noise) > 0 }
 
-// Disturb applies the noise to one reception. It returns frame itself, nil if
-// the frame is lost, or a copy with one or two wrong bytes.
+// Disturb is [Channel.DisturbAt] for an unknown receiver, which suffers only the noise that is everywhere.
 func (c *Channel) Disturb(frame []byte, random *rand.Rand) []byte {
+	return c.DisturbAt(-1, frame, random)
+}
+
+// DisturbAt applies the noise to one reception. It returns frame itself, nil if
+// the frame is lost, or a copy with one or two wrong bytes.
+func (c *Channel) DisturbAt(receiver int, frame []byte, random *rand.Rand) []byte {
 	for _, noise := range c.noise {
-		if random.Float64() >= noise.PER {
+		if noise.at != nil && (receiver < 0 || !noise.at.Has(receiver)) || random.Float64() >= noise.PER {
 			continue
 		}
 		if len(frame) == 0 || random.Float64() >= noise.Corrupt {

@@ -65,7 +65,7 @@ func (s *slot) carry(t *transmission) {
 }
 
 func (s *slot) down(start kernel.Time, t *transmission, f *frame, slave int) (intact bool) {
-	heard, intact := s.cross(t, f, s.paths.between(t.sender, slave, false))
+	heard, intact := s.cross(t, f, slave, s.paths.between(t.sender, slave, false))
 	if heard.bytes != nil {
 		s.deliver(slave, s.config.arrival(start, f.delay), heard)
 	}
@@ -74,7 +74,7 @@ func (s *slot) down(start kernel.Time, t *transmission, f *frame, slave int) (in
 
 func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
 	master := s.stationOf[f.master]
-	heard, intact := s.cross(t, f, s.paths.between(master, t.sender, true))
+	heard, intact := s.cross(t, f, master, s.paths.between(master, t.sender, true))
 	switch {
 	case f.kind == response && intact:
 		s.observer.Count("responses_delivered", 1)
@@ -104,12 +104,12 @@ func (s *slot) resolve(a *answers) {
 }
 
 // cross draws the fate of one reception.
-func (s *slot) cross(t *transmission, f *frame, p path) (heard reception, intact bool) {
+func (s *slot) cross(t *transmission, f *frame, receiver int, p path) (heard reception, intact bool) {
 	random := s.cell.Rand()
 	chance := p.success * (1 - s.config.errorRate(s.channel))
 	if p.hops() > f.delay || chance < 1 && random.Float64() >= chance {
 		return reception{}, false
 	}
-	bytes := s.segment.Channel.Disturb(t.bytes, random)
+	bytes := s.segment.Channel.DisturbAt(receiver, t.bytes, random)
 	return reception{p.hops(), bytes}, bytes != nil && &bytes[0] == &t.bytes[0]
 }

@@ -104,5 +104,5 @@ func (a *air) signal(s slot, frame []byte) *signal {
 func (a *air) disturb(station int, s slot, frame []byte) []byte {
 	draw := a.superposition.Draw(station, ^uint64(s))
 	a.noiseSource.Seed(draw, kernel.Mix(draw, 0))
-	return a.segment.Channel.Disturb(frame, a.noise)
+	return a.segment.Channel.DisturbAt(station, frame, a.noise)
 }

@@ -169,7 +169,7 @@ func (l *line) receive(station int, t *transmission) bool {
 		l.observer.Count("bodies_beyond_repair", 1)
 		return false
 	}
-	data := l.segment.Channel.Disturb(t.data, random)
+	data := l.segment.Channel.DisturbAt(station, t.data, random)
 	if data == nil {
 		return false
 	}

@@ -127,7 +127,7 @@ func (s *slot) propagate(b *burst, index, to int, out *arrivals) {
 	}
 	heard, lqi := signal.Signal, uint8(math.Round(255*(1-per)))
 	if s.segment.Channel.Noisy() {
-		if heard.PSDU = s.segment.Channel.Disturb(heard.PSDU, s.cell.Rand()); heard.PSDU == nil {
+		if heard.PSDU = s.segment.Channel.DisturbAt(to, heard.PSDU, s.cell.Rand()); heard.PSDU == nil {
 			return
 		}
 	}
