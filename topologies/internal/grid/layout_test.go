@@ -20,7 +20,7 @@ var shorthand = strings.NewReplacer(";", "\n", "T ", "new transformer.", "L ", "
 // network has a 110 kV source at the bus hv.
 func network(t *testing.T, script string) *grid.Network {
 	t.Helper()
-	n, err := opendss.Parse("t.dss", []byte("new circuit.c hv 110\n"+shorthand.Replace(script)), "m")
+	n, err := opendss.Format.Read(grid.Memory("t.dss", []byte("new circuit.c hv 110\n"+shorthand.Replace(script))), grid.ReadOptions{LengthUnit: "m"})
 	if err != nil {
 		t.Fatal(err)
 	}

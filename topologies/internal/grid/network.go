@@ -36,8 +36,9 @@ type Network struct {
 	// of customers: each customer is then counted as a load.
 	LoadPerCustomer bool
 
-	Skipped map[string]int // elements that play no part, by kind
-	Notes   []string       // other things that the user should know, each a sentence without its full stop
+	LoadsOff string         // why no load is in service, if the file has some
+	Skipped  map[string]int // elements that play no part, by kind
+	Notes    []string       // other things that the user should know, each a sentence without its full stop
 
 	Format string   // set by [Read]
 	Files  []string // all that were read from disk; set by [Read]

@@ -56,6 +56,12 @@ func newGraph(n *Network) *graph {
 	return g
 }
 
+// FeedsAllLoads reports whether there are loads, and each has a path to a source.
+func (n *Network) FeedsAllLoads() bool {
+	g := newGraph(n)
+	return len(n.Loads) > 0 && !slices.ContainsFunc(n.Loads, func(load Load) bool { return g.zoneOf[load.Bus].rank == 0 })
+}
+
 func (g *graph) joinBuses() {
 	join := func(a, b int, km float64) {
 		if a != b {

@@ -72,10 +72,13 @@ func (b *builder) applyControls() {
 		if e.class == "regcontrol" {
 			b.regulated[b.elements[e.controlled]] = true
 		}
-		if e.setAt == 0 || e.disabled {
+		if e.controlled == "" && e.setAt == 0 || e.disabled {
 			continue
 		}
 		switched := cmp.Or(b.elements[e.controlled], b.elements["line."+e.controlled])
+		if b.switches[switched] = append(b.switches[switched], e.name); e.setAt == 0 {
+			continue
+		}
 		if switched == nil {
 			if class, _, _ := strings.Cut(e.controlled, "."); e.opens != 0 && b.others[class] == 0 {
 				lost = append(lost, e.class+"."+e.name)
@@ -85,6 +88,6 @@ func (b *builder) applyControls() {
 		}
 	}
 	if len(lost) > 0 {
-		b.notef("open controls on undefined elements: %d, the first being %.80q", len(lost), lost[0])
+		b.net.Notef("open controls on undefined elements: %d, the first being %.80q", len(lost), lost[0])
 	}
 }

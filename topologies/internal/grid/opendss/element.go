@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/remplictl/rempli/topologies/internal/grid"
 )
 
 const (
@@ -28,6 +30,7 @@ type element struct {
 	isSwitch  bool
 
 	control
+	rating
 }
 
 type terminal struct {
@@ -49,6 +52,9 @@ func newElement(class, name string) *element {
 // edit applies the rest of the line. A value without a name sets the property after the previous one.
 func (s *script) edit(e *element, l *lexer) error {
 	if e == nil {
+		if s.activeWire != nil {
+			s.describeWire(s.activeWire, l)
+		}
 		return nil
 	}
 	known, position := properties[e.class], -1
@@ -73,11 +79,12 @@ func (s *script) edit(e *element, l *lexer) error {
 }
 
 func (s *script) set(e *element, property string, p param, l *lexer) (err error) {
+	s.rate(e, property, p, l)
 	switch property {
 	case "like":
 		return s.copyFrom(e, e.class, p.value)
 	case "enabled":
-		e.disabled = !p.yes()
+		s.setEnabled(e, p.yes())
 	case "phases", "nphases":
 		e.phases, err = l.whole(p, 1, maxPhases)
 	case "bus1":
@@ -116,10 +123,10 @@ func (s *script) setOnLine(e *element, property string, p param, l *lexer) (err 
 	case "units":
 		var known bool
 		if e.unitKM, known = unitKM(p.value); !known {
-			return fmt.Errorf("%.50q is no unit; use none, %s", p.value, strings.Join(Units, ", "))
+			return fmt.Errorf("%.50q is no unit; use none, %s", p.value, strings.Join(grid.Units, ", "))
 		}
 	case "linecode":
-		// Only the unit is wanted of it, so an undefined code need not stop the import.
+		// The layout needs only its unit, so an undefined code need not stop the import.
 		if code := s.elements[key("linecode", p.value)]; code != nil {
 			e.impliedKM, e.phases = code.unitKM, code.phases
 		} else {
@@ -193,7 +200,7 @@ func (s *script) copyFrom(e *element, class, name string) error {
 		e.terminals[i].kv = ratings[i].kv
 	}
 	e.phases, e.length, e.hasLength, e.isSwitch = model.phases, model.length, model.hasLength, model.isSwitch
-	e.unitKM, e.impliedKM = model.unitKM, model.impliedKM
+	e.unitKM, e.impliedKM, e.rating = model.unitKM, model.impliedKM, model.rating
 	if e.control = model.control; e.setAt > 0 {
 		e.setAt = s.nextOperation()
 	}

@@ -3,12 +3,10 @@ package opendss
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/remplictl/rempli/internal/text/textfile"
 	"github.com/remplictl/rempli/topologies/internal/grid"
 )
 
@@ -22,7 +20,8 @@ const (
 type files struct {
 	folder   string // that paths are relative to
 	stack    []position
-	read     []string
+	in       *grid.Input
+	missing  []missingFile
 	openings int
 	bytes    int64
 	listings map[string]map[string]string // by folder: its entries by their lower-case names
@@ -87,6 +86,10 @@ func (s *script) run(path, text string) error {
 // include reads another script. Compile, unlike Redirect, stays in that script's folder.
 func (s *script) include(l *lexer, compile bool) error {
 	path, err := s.named(l)
+	if m, missing := errors.AsType[missingFile](err); missing && len(s.missing) < maxOpenings {
+		s.missing = append(s.missing, m)
+		return nil
+	}
 	switch {
 	case err != nil:
 		return err
@@ -119,22 +122,18 @@ func (f *files) named(l *lexer) (string, error) {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("there is no file %.200q in %s; put it there, or correct this line", p.value, f.folder)
+	return "", missingFile{p.value, f.folder, f.where()}
 }
 
 func (f *files) load(path string) (string, error) {
 	if f.openings++; f.openings > maxOpenings {
 		return "", fmt.Errorf("the scripts open more than the limit of %d files", maxOpenings)
 	}
-	if info, err := os.Stat(path); err == nil {
-		if f.bytes += info.Size(); f.bytes > grid.MaxBytes {
-			return "", fmt.Errorf("with %s the scripts come to more than the limit of %d MiB", path, grid.MaxBytes>>20)
-		}
+	file := f.in.At(path)
+	if f.bytes += file.Size; f.bytes > grid.MaxBytes {
+		return "", fmt.Errorf("with %s the scripts come to more than the limit of %d MiB", path, grid.MaxBytes>>20)
 	}
-	text, err := textfile.Read(path, grid.MaxBytes)
-	if err == nil {
-		f.read = append(f.read, path)
-	}
+	text, err := file.Text()
 	return string(text), err
 }
 
@@ -151,9 +150,10 @@ func (f *files) find(written string, wantFolder bool) (path string, found bool) 
 	written = strings.ReplaceAll(written, `\`, "/")
 	parts := strings.SplitN(written, "/", maxPathParts)
 	exists := func(candidate string) bool {
-		info, err := os.Stat(candidate)
-		path = filepath.Clean(candidate)
-		return err == nil && info.IsDir() == wantFolder
+		if path = filepath.Clean(candidate); wantFolder {
+			return candidate != "" && f.listing(path) != nil
+		}
+		return f.in.At(path) != nil
 	}
 	if parts[0] != "" && !strings.HasSuffix(parts[0], ":") {
 		found = exists(f.follow(parts))
@@ -169,7 +169,7 @@ func (f *files) find(written string, wantFolder bool) (path string, found bool) 
 func (f *files) follow(parts []string) string {
 	path := f.folder
 	for _, part := range parts {
-		if _, err := os.Lstat(filepath.Join(path, part)); err != nil {
+		if exact := filepath.Join(path, part); f.in.At(exact) == nil && f.listing(exact) == nil {
 			actual, listed := f.listing(path)[strings.ToLower(part)]
 			if !listed {
 				return ""
@@ -181,14 +181,15 @@ func (f *files) follow(parts []string) string {
 	return path
 }
 
+// listing is nil for what is not a folder.
 func (f *files) listing(folder string) map[string]string {
-	if f.listings[folder] == nil {
-		f.listings[folder] = map[string]string{}
-		if info, err := os.Stat(folder); err == nil && info.IsDir() {
-			entries, _ := os.ReadDir(folder) // what cannot be listed is reported as not found
-			for _, entry := range entries {
-				f.listings[folder][strings.ToLower(entry.Name())] = entry.Name()
-			}
+	if _, known := f.listings[folder]; !known {
+		names, found := f.in.List(folder)
+		if f.listings[folder] = nil; found {
+			f.listings[folder] = map[string]string{}
+		}
+		for _, name := range names {
+			f.listings[folder][strings.ToLower(name)] = name
 		}
 	}
 	return f.listings[folder]

@@ -73,9 +73,6 @@ func (l *lexer) calculate(expression string) (float64, bool) {
 	return stack[0], true
 }
 
-// Units are the names of the length units.
-var Units = []string{"mi", "kft", "km", "m", "ft", "in", "cm", "mm"}
-
 // unitKM is 0 for "none". OpenDSS itself goes by the first two letters.
 func unitKM(name string) (km float64, known bool) {
 	name = strings.ToLower(name)

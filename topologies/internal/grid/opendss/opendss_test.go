@@ -19,6 +19,7 @@ const preamble = "New Circuit.c;New LineCode.k nphases=1 units=m;"
 func parseIn(t *testing.T, script string, files ...string) (*grid.Network, error) {
 	t.Helper()
 	folder := t.TempDir()
+	files = append(files, "master.dss", strings.ReplaceAll(preamble+script, ";", "\n"))
 	for i := 0; i < len(files); i += 2 {
 		path := filepath.Join(folder, files[i])
 		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
@@ -28,7 +29,7 @@ func parseIn(t *testing.T, script string, files ...string) (*grid.Network, error
 			t.Fatal(err)
 		}
 	}
-	return Parse(filepath.Join(folder, "master.dss"), []byte(strings.ReplaceAll(preamble+script, ";", "\n")), "")
+	return grid.Read(filepath.Join(folder, "master.dss"), []grid.Format{Format}, "", grid.ReadOptions{})
 }
 
 var readings = map[string]string{
@@ -88,7 +89,7 @@ func TestSpellings(t *testing.T) {
 		n, err := parseIn(t, script)
 		if err != nil {
 			t.Errorf("%s: %v", script, err)
-		} else if got := gridtest.Network(n); got != want || len(n.Notes) > 0 || len(n.Files) > 0 {
+		} else if got := gridtest.Network(n); got != want || len(n.Notes) > 0 || len(n.Files) != 1 {
 			t.Errorf("%s:\n got %s %q %q\nwant %s", script, got, n.Notes, n.Files, want)
 		}
 	}
@@ -198,7 +199,7 @@ func FuzzParse(f *testing.F) {
 		if strings.ContainsAny(script, `\/`) || strings.Contains(script, "..") {
 			t.Skip("it could name a file outside the folder")
 		}
-		if n, err := Parse(path, []byte(script), ""); err == nil {
+		if n, err := read(grid.Memory(path, []byte(script)), grid.ReadOptions{}); err == nil {
 			gridtest.CheckImport(t, n, gridtest.Options)
 		}
 	})

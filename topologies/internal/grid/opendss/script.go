@@ -1,6 +1,7 @@
 package opendss
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,16 +19,22 @@ type circuit struct {
 	byClass  map[string][]*element
 	ordered  []*element
 	others   map[string]int         // counts of the classes that are not read
+	wires    map[string]*wire       // by key
 	places   map[string]*plan.Place // by bus, in lower case
 
 	active          *element // nil if it is of a class that is not read
 	activeClass     string
+	activeWire      *wire
+	lastLoadOff     string // where a load was last disabled
 	allowDuplicates bool
 	operations      int // of switches
 }
 
 func newCircuit() circuit {
-	return circuit{elements: map[string]*element{}, byClass: map[string][]*element{}, others: map[string]int{}, places: map[string]*plan.Place{}}
+	return circuit{
+		elements: map[string]*element{}, byClass: map[string][]*element{}, others: map[string]int{}, wires: map[string]*wire{},
+		places: map[string]*plan.Place{},
+	}
 }
 
 // script is the state of the interpreter.
@@ -37,6 +44,7 @@ type script struct {
 	variables map[string]string
 	doubts    []doubt
 	batchWork int
+	mainsHz   float64
 }
 
 // doubt is a kind of thing that was passed over.
@@ -130,7 +138,12 @@ func (s *script) create(l *lexer) error {
 		}
 		class, name = "vsource", "source"
 	}
-	s.active, s.activeClass = s.elements[key(class, name)], class
+	s.active, s.activeClass, s.activeWire = s.elements[key(class, name)], class, nil
+	if laying, isWire := wireClasses[class]; isWire {
+		s.activeWire = &wire{laying: laying}
+		s.wires[key(class, name)] = s.activeWire
+		return s.edit(nil, l)
+	}
 	if _, read := properties[class]; !read {
 		if !slices.Contains(descriptive, class) {
 			s.others[class]++
@@ -148,10 +161,14 @@ func (s *script) create(l *lexer) error {
 		if len(s.ordered) == grid.MaxElements {
 			return errTooManyElements
 		}
-		s.active = newElement(class, name)
-		s.elements[key(class, name)], s.byClass[class], s.ordered = s.active, append(s.byClass[class], s.active), append(s.ordered, s.active)
+		s.define(class, name)
 	}
 	return s.edit(s.active, l)
+}
+
+func (s *script) define(class, name string) {
+	s.active = newElement(class, name)
+	s.elements[key(class, name)], s.byClass[class], s.ordered = s.active, append(s.byClass[class], s.active), append(s.ordered, s.active)
 }
 
 func (s *script) choose(l *lexer) error { return s.activate(s.object(l)) }
@@ -160,9 +177,13 @@ func (s *script) activate(class, name string) error {
 	if class == "circuit" {
 		class, name = "vsource", "source"
 	}
-	s.active, s.activeClass = s.elements[key(class, name)], class
+	s.active, s.activeClass, s.activeWire = s.elements[key(class, name)], class, s.wires[key(class, name)]
+	// A program that drives OpenDSS may make the circuit itself, and leave its source for the script to set.
+	if s.active == nil && key(class, name) == "vsource.source" {
+		s.define(class, "source")
+	}
 	if _, read := properties[class]; read && s.active == nil {
-		if s.elements["vsource.source"] == nil {
+		if len(s.byClass["vsource"]) == 0 {
 			return errNoCircuit
 		}
 		s.doubt("commands on undefined elements", "%s.%s", class, name)
@@ -186,6 +207,8 @@ func (s *script) setOptions(l *lexer) error {
 		switch p.name {
 		case "allowduplicates", "allowdup":
 			s.allowDuplicates = p.yes()
+		case "defaultbasefrequency", "defaultbasefreq", "basefrequency", "basefreq":
+			s.mainsHz = cmp.Or(l.lenient(p), s.mainsHz)
 		case "datapath":
 			s.changeFolder(p.value)
 		case "class", "type":

@@ -12,15 +12,21 @@ func (s *script) enable(l *lexer, enabled bool) error {
 	class, name := s.object(l)
 	if name == "*" {
 		return s.forClass(class, 0, func(e *element) error {
-			e.disabled = !enabled
+			s.setEnabled(e, enabled)
 			return nil
 		})
 	}
 	err := s.activate(class, name)
 	if s.active != nil {
-		s.active.disabled = !enabled
+		s.setEnabled(s.active, enabled)
 	}
 	return err
+}
+
+func (s *script) setEnabled(e *element, enabled bool) {
+	if e.disabled = !enabled; e.disabled && e.class == "load" {
+		s.lastLoadOff = s.where()
+	}
 }
 
 // operate opens or closes a terminal, or one of its conductors.

@@ -2,6 +2,7 @@ package pandapower
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -48,8 +49,12 @@ func (r *reader) read() (*grid.Network, error) {
 	r.inService("tcsc", r.addImpedance)
 	r.inService("trafo", func(e *row) { r.addTransformer(e, "t", e.id, "hv_bus", "lv_bus") })
 	r.inService("trafo3w", func(e *row) { r.addTransformer(e, "t3", "3w-"+e.id, "hv_bus", "mv_bus", "lv_bus") })
+	before := r.net.Skipped[outOfService]
 	r.inService("load", func(e *row) { r.addLoad(e, "") })
 	r.inService("asymmetric_load", func(e *row) { r.addLoad(e, "asymmetric-") })
+	if len(r.net.Loads) == 0 && r.net.Skipped[outOfService] > before {
+		r.net.LoadsOff = fmt.Sprintf("all %d load(s), or their buses, are out of service", r.net.Skipped[outOfService]-before)
+	}
 	r.inService("ext_grid", func(e *row) { r.addSource(e, "source-") })
 	r.inService("gen", func(e *row) {
 		if e.flag("slack", false) {
