@@ -16,6 +16,19 @@ import (
 
 // Read decodes a regular file of at most limitBytes. Its errors name the file.
 func Read(path string, limitBytes int64) ([]byte, error) {
+	raw, err := ReadRaw(path, limitBytes)
+	if err != nil {
+		return nil, err
+	}
+	text, err := Decode(raw)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
+}
+
+// ReadRaw is Read without the decoding, for a file that need not be text.
+func ReadRaw(path string, limitBytes int64) ([]byte, error) {
 	// Opening a pipe would wait for a writer, so look first.
 	info, err := os.Stat(path)
 	switch {
@@ -40,11 +53,7 @@ func Read(path string, limitBytes int64) ([]byte, error) {
 	if int64(raw.Len()) > limitBytes {
 		return nil, tooLarge(path, limitBytes)
 	}
-	text, err := Decode(raw.Bytes())
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return text, nil
+	return raw.Bytes(), nil
 }
 
 func cannotRead(path string, err error) error {
@@ -126,7 +135,28 @@ func toUTF8(raw []byte) ([]byte, error) {
 	case bytes.HasPrefix(raw, []byte(byteOrderMark)):
 		return nil, errors.New("this is marked as UTF-8 but holds another encoding too; save it again as UTF-8")
 	}
-	return charmap.Windows1252.NewDecoder().Bytes(raw)
+	return fromMixed(raw), nil
+}
+
+// fromMixed reads each word that is not UTF-8 as Windows-1252. A file that was edited
+// in both keeps its other words, so that one name does not come out in two spellings.
+func fromMixed(raw []byte) []byte {
+	text := make([]byte, 0, len(raw)+len(raw)/16)
+	for len(raw) > 0 {
+		end := 1
+		for end < len(raw) && raw[end-1] >= 'A' {
+			end++
+		}
+		if utf8.Valid(raw[:end]) {
+			text = append(text, raw[:end]...)
+		} else {
+			for _, c := range raw[:end] {
+				text = utf8.AppendRune(text, charmap.Windows1252.DecodeByte(c))
+			}
+		}
+		raw = raw[end:]
+	}
+	return text
 }
 
 // wideEncoding goes by the byte-order mark, or else by the zero halves of ASCII characters.
