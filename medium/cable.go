@@ -47,6 +47,15 @@ func (c Cable) Row(from int, per []float64) {
 	}
 }
 
+// LossFrom gives the loss in dB from one station to each. It is infinite where no cable joins them.
+func (c Cable) LossFrom(from int) []float64 {
+	atJunction, loss := c.lossFrom(c.StationAt[from]), make([]float64, len(c.StationAt))
+	for to, junction := range c.StationAt {
+		loss[to] = atJunction[junction]
+	}
+	return loss
+}
+
 // lossFrom is Dijkstra's algorithm over the junctions.
 func (c Cable) lossFrom(source int) []float64 {
 	spansAt, tapped := make([][]Span, c.Junctions), make([]bool, c.Junctions)

@@ -17,6 +17,9 @@ type Channel struct {
 // NewChannel returns a channel without faults.
 func NewChannel(table *Table) *Channel { return &Channel{table: table} }
 
+// SetTable replaces the links, as when a cable is cut. Cuts and noise stay.
+func (c *Channel) SetTable(table *Table) { c.table = table }
+
 // Reach yields, in order, the stations that may hear from when no link is cut.
 func (c *Channel) Reach(from int) iter.Seq[int] {
 	return func(yield func(int) bool) {

@@ -9,14 +9,21 @@ var deviceKinds = []string{string(plan.AccessPoint), string(plan.Bridge), string
 
 func (l *loader) decodeDevice(b *block) {
 	d := plan.Device{Name: b.instanceName(), Kind: plan.DeviceKind(b.syntax.Type), Upstream: plan.None, Downstream: plan.None}
+	segment := func() int {
+		if hasBus, hasGrid := b.has("bus"), b.has("grid"); hasBus || hasGrid {
+			return l.placeAtBus(b, &d)
+		}
+		return l.segmentOf(b, "segment")
+	}
 	switch d.Kind {
 	case plan.AccessPoint:
-		d.Downstream = l.segmentOf(b, "segment")
+		d.Downstream = segment()
 	case plan.Bridge:
 		d.Upstream, d.Downstream = l.segmentOf(b, "upstream"), l.segmentOf(b, "downstream")
 	default:
-		d.Upstream = l.segmentOf(b, "segment")
+		d.Upstream = segment()
 	}
+	b.integer("phase", &d.Phase, 1, 3)
 	b.identifier("serial", &d.Serial)
 	if d.Kind == plan.Node || d.Kind == plan.Bridge {
 		b.identifier("address", &d.Address)
@@ -47,6 +54,9 @@ func (l *loader) segmentOf(b *block, attribute string) int {
 		if index, ok := l.segments.byName[name]; ok {
 			return index
 		}
+		if aliased := l.segments.aliases[name]; len(aliased) == 1 {
+			return aliased[0]
+		}
 		if !l.leftOut(name) {
 			b.errorf(attribute, "there is no segment named %.200q.%s", name, hint{name, l.segments.names})
 		}
@@ -64,7 +74,7 @@ func (l *loader) segmentOf(b *block, attribute string) int {
 // addDevice leaves a serial or address of 0 to be chosen later.
 func (l *loader) addDevice(b *block, d plan.Device) {
 	b.checkName(d.Name)
-	if earlier, duplicate := l.devices.add(d.Name); duplicate {
+	if earlier, duplicate := l.devices.addDevice(&d); duplicate {
 		b.errorf("", "duplicate name: line %d already makes a device named %q.", l.deviceBlocks[earlier].place("").Start.Line, d.Name)
 	}
 	if len(l.plan.Devices) == maxDevices {

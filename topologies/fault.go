@@ -8,7 +8,7 @@ import (
 )
 
 func (l *loader) decodeFault(b *block) {
-	if !b.checkKind(string(plan.PowerOff), string(plan.Crash), string(plan.Hang), string(plan.LinkDown), string(plan.Partition), string(plan.Noise)) {
+	if !b.checkKind(string(plan.PowerOff), string(plan.Crash), string(plan.Hang), string(plan.LinkDown), string(plan.Partition), string(plan.Noise), string(plan.CableCut)) {
 		return
 	}
 	f := plan.Fault{Name: b.name(), Kind: plan.FaultKind(b.kind())}
@@ -17,6 +17,8 @@ func (l *loader) decodeFault(b *block) {
 		l.decodeCut(b, &f)
 	case plan.Noise:
 		l.decodeNoise(b, &f)
+	case plan.CableCut:
+		l.decodeCableCut(b, &f)
 	default:
 		l.decodeTargets(b, &f)
 	}
@@ -59,6 +61,7 @@ func (l *loader) decodeNoise(b *block, f *plan.Fault) {
 		b.errorf("segment", "segment names nothing. Leave it out for noise on every segment.")
 	}
 	f.Segments = b.matchAll("segment", &l.segments, "segment", patterns)
+	l.narrowNoise(b, f)
 	f.PER = 0.1
 	b.number("per", &f.PER, 0, 1)
 	if b.number("corrupt", &f.Corrupt, 0, 1) && f.Corrupt > 0 && f.PER == 0 {
@@ -68,6 +71,23 @@ func (l *loader) decodeNoise(b *block, f *plan.Fault) {
 	f.Gap = f.Burst
 	if b.duration("gap", &f.Gap, time.Microsecond, maxDuration) && !b.has("burst") {
 		b.errorf("gap", "gap is the pause between bursts, so it needs burst.")
+	}
+}
+
+// narrowNoise keeps the noise to the devices in target, and to their segments.
+func (l *loader) narrowNoise(b *block, f *plan.Fault) {
+	var targets []string
+	if !b.list("target", &targets) {
+		return
+	}
+	before, heard := l.errors, map[int]bool{}
+	f.A = b.matchAll("target", &l.devices, "device", targets)
+	for _, device := range f.A {
+		heard[l.plan.Devices[device].Upstream], heard[l.plan.Devices[device].Downstream] = true, true
+	}
+	f.Segments = slices.DeleteFunc(f.Segments, func(segment int) bool { return !heard[segment] })
+	if len(f.Segments) == 0 && l.errors == before && !l.incomplete {
+		b.errorf("target", "target names no device on the noise's segments. Leave it out for noise at every station.")
 	}
 }
 

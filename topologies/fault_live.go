@@ -29,16 +29,18 @@ func (t *Topology) Fault(kind, name string, attributes map[string]any) (*plan.Fa
 		body.SetAttributeValue(attribute, value)
 	}
 
-	network := &plan.Plan{Segments: t.Plan.Segments, Devices: t.Plan.Devices}
-	l := &loader{reporter: reporter{source: file.Bytes()}, plan: network, budget: expression.NewBudget(), shapes: map[*hclsyntax.Block]*shape{}}
+	network := &plan.Plan{Segments: t.Plan.Segments, Devices: t.Plan.Devices, Grids: t.Plan.Grids}
+	l := &loader{reporter: reporter{source: file.Bytes()}, plan: network, budget: expression.NewBudget(), shapes: map[*hclsyntax.Block]*shape{}, memo: map[any]any{}}
 	for i := range network.Segments {
 		l.segments.add(network.Segments[i].Name)
+		l.segments.alias(i, network.Segments[i].Alias)
 	}
 	for i := range network.Devices {
-		l.devices.add(network.Devices[i].Name)
+		l.devices.addDevice(&network.Devices[i])
 	}
 	if parsed := l.parse(); parsed != nil {
 		for _, b := range l.open(&hclsyntax.Block{Body: parsed}, nil).named("fault", "kind", "name") {
+			l.retargetNoise(b)
 			l.decodeFault(b)
 		}
 		l.reportUnknown()
@@ -56,6 +58,20 @@ func (t *Topology) Fault(kind, name string, attributes map[string]any) (*plan.Fa
 		return nil, errors.New("with a count of 0 the fault would never strike")
 	}
 	return &network.Faults[0], nil
+}
+
+// retargetNoise serves inject, which cannot know whether it was given segments or devices, and calls them segments.
+func (l *loader) retargetNoise(b *block) {
+	attributes := b.syntax.Body.Attributes
+	var patterns []string
+	if b.kind() != string(plan.Noise) || attributes["target"] != nil || !b.list("segment", &patterns) || len(patterns) == 0 {
+		return
+	}
+	if len(b.search("segment", &l.segments, patterns[0])) == 0 && len(b.search("segment", &l.devices, patterns[0])) > 0 {
+		attributes["target"] = attributes["segment"]
+		delete(attributes, "segment")
+		delete(b.attributes, "segment")
+	}
 }
 
 func plainValue(value any, levels int) (cty.Value, bool) {

@@ -1,102 +1,174 @@
 package topologies
 
 import (
-	"bytes"
-	"fmt"
-	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/remplictl/rempli/internal/plan"
-	"github.com/remplictl/rempli/internal/text/textfile"
 	"github.com/remplictl/rempli/topologies/internal/grid"
-	"github.com/remplictl/rempli/topologies/internal/grid/opendss"
-	"github.com/remplictl/rempli/topologies/internal/grid/pandapower"
 )
 
-func decodeGrid(b *block) {
-	b.require("file")
+// importedGrid is a grid block whose file has been laid out.
+type importedGrid struct {
+	block  *block
+	layout *grid.Layout
+	buses  *fileNames
+
+	index, firstSegment, firstDevice int // in the plan
+	links                            map[int][]plan.Measured
+	far                              []int   // the devices that are out of reach
+	budgetDB                         float64 // that would reach them
+}
+
+// decodeGrid is given the topology's device blocks, since an access point at a bus changes the layout.
+func (l *loader) decodeGrid(b *block, devices []repetition) {
+	before := l.errors
 	chosen := decodeSettings(b)
+	options := decodeLayoutOptions(b)
+	options.MaxMasters = chosen.template.MostMasters()
+	for _, name := range []string{"open", "close", "loads", "skip_loads"} {
+		b.value(name) // read once the file is
+	}
+	network := readGrid(b)
+	if network == nil {
+		skipLinks(b)
+		return
+	}
+	summary := network.Summary()
+	g := &importedGrid{block: b, buses: namesOf(network.Buses, func(bus *grid.Bus) (string, string) { return bus.ID, bus.Name })}
+	operateSwitches(b, network)
+	options.Passed, options.OwnMasters = passedLoads(b, network), l.ownMasters(g, devices)
+	var err error
+	if g.layout, err = grid.Import(network, options); err != nil && l.errors == before {
+		path, _ := b.file("file")
+		b.errorf("file", "%s: %v.", path, err)
+	}
+	if err != nil || !l.addLayout(g, chosen, summary) {
+		skipLinks(b)
+		return
+	}
+	for _, warning := range g.layout.Warnings {
+		// As the format, so that no warning is held back for being like another.
+		b.warnf("file", strings.ReplaceAll(warning, "%", "%%")+"%s", ".")
+	}
+	if s := &g.layout.Grid.Summary; s.MetersByLoad > s.Meters && !b.has("meters") {
+		b.warnf("file", `%d loads or customers share %d meter(s), as each bus gets one. Set meters = "load" to give each its own, or meters = "bus" to keep this.`,
+			s.MetersByLoad, s.Meters)
+	}
+}
+
+func decodeLayoutOptions(b *block) grid.Options {
 	options := grid.Options{
-		LowDBPerKM: lowVoltageDBPerKM, MediumDBPerKM: mediumVoltageDBPerKM, TapDB: defaultTapDB, BudgetDB: defaultBudgetDB,
-		MaxMasters: chosen.template.MostMasters(),
+		LowDBPerKM: lowVoltageDBPerKM, MediumDBPerKM: mediumVoltageDBPerKM, TapDB: defaultTapDB, BudgetDB: defaultBudgetDB, MaxMeters: maxDevices,
 	}
 	b.number("lv_loss_db_per_km", &options.LowDBPerKM, 0, maxLossDB)
 	b.number("mv_loss_db_per_km", &options.MediumDBPerKM, 0, maxLossDB)
 	b.number("tap_db", &options.TapDB, 0, maxLossDB)
 	b.number("budget_db", &options.BudgetDB, 0, maxLossDB)
-	var accessPointAt, lengthUnit string
-	b.choice("access_point_at", &accessPointAt, "transformer", "source")
-	b.choice("length_unit", &lengthUnit, opendss.Units...)
-	options.AtSource = accessPointAt == "source"
-	path, ok := b.file("file")
-	if !ok {
-		return
-	}
-	network, err := readGrid(path, lengthUnit)
-	if err != nil {
-		b.errorf("file", "%v.", err)
-		return
-	}
-	layout, err := grid.Import(network, options)
-	if err != nil {
-		b.errorf("file", "%s: %v.", path, err)
-		return
-	}
-	b.alsoRead("file", network.Files...)
-	for _, warning := range layout.Warnings {
-		// As the format, so that no warning is held back for being like another.
-		b.warnf("file", strings.ReplaceAll(warning, "%", "%%")+"%s", ".")
-	}
-	b.loader.addLayout(b, layout, chosen)
+	var accessPointAt, meters string
+	b.choice("access_point_at", &accessPointAt, string(grid.AtTransformer), string(grid.AtSource), string(grid.AtSecondary))
+	b.choice("meters", &meters, "bus", "load")
+	options.AccessPoints, options.PerLoad = grid.Siting(accessPointAt), meters == "load"
+	return options
 }
 
-// readGrid tells the formats apart by their text, since OpenDSS scripts have any extension.
-func readGrid(path, lengthUnit string) (*grid.Network, error) {
-	text, err := textfile.Read(path, grid.MaxBytes)
-	if err != nil {
-		return nil, err
-	}
-	if !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) && !strings.EqualFold(filepath.Ext(path), ".json") {
-		return opendss.Parse(path, text, lengthUnit)
-	}
-	network, err := pandapower.Parse(text)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return network, nil
-}
-
-func (l *loader) addLayout(b *block, layout *grid.Layout, chosen settings) {
-	firstSegment, firstDevice := len(l.plan.Segments), len(l.plan.Devices)
-	if firstSegment+len(layout.Segments) > maxSegments || firstDevice+len(layout.Devices) > maxDevices {
+func (l *loader) addLayout(g *importedGrid, chosen settings, summary plan.GridSummary) bool {
+	b, layout := g.block, g.layout
+	g.index, g.firstSegment, g.firstDevice = len(l.plan.Grids), len(l.plan.Segments), len(l.plan.Devices)
+	if g.firstSegment+len(layout.Segments) > maxSegments || g.firstDevice+len(layout.Devices) > maxDevices {
 		b.errorf("file", "this makes more than the limit of %d segments or %d devices.", maxSegments, maxDevices)
-		return
+		return false
 	}
+	layout.Complete(summary)
+	plain := layout.Grid // it shares its lines, whose spans are set when the cables are laid
+	plain.Name, plain.Buses = b.name(), slices.Clone(plain.Buses)
+	for i := range plain.Buses {
+		plain.Buses[i].Segment = g.segment(plain.Buses[i].Segment)
+	}
+	l.plan.Grids, l.grids = append(l.plan.Grids, plain), append(l.grids, g)
 	for _, segment := range layout.Segments {
-		l.addSegment(b, b.name()+"-"+segment.Name, chosen, func(s *site) plan.Medium {
-			cable := segment.Cable
-			for station, device := range s.segment.Stations {
-				junction := segment.Head // for devices that the topology adds
-				if own := device - firstDevice; own >= 0 && own < len(layout.Devices) {
-					if junction = layout.Devices[own].UpstreamJunction; station < s.segment.Masters {
-						junction = layout.Devices[own].DownstreamJunction
-					}
-				} else if len(segment.Places) > 0 && s.device(station).Place == nil {
-					s.device(station).Place = segment.Places[junction]
-				}
-				cable.StationAt = append(cable.StationAt, junction)
-			}
-			return plan.Medium{Kind: "cable", Cable: &cable, Junctions: segment.Places}
-		})
+		l.addSegment(b, g.prefixed(segment.Name), chosen, func(s *site) plan.Medium { return g.medium(s, segment) })
+		l.plan.Segments[len(l.plan.Segments)-1].Alias = g.prefixed(segment.Alias)
+		l.segments.alias(len(l.plan.Segments)-1, g.prefixed(segment.Alias))
 	}
 	for _, d := range layout.Devices {
-		d.Name = b.name() + "-" + d.Name
-		if d.Upstream != plan.None {
-			d.Upstream += firstSegment
-		}
-		if d.Downstream != plan.None {
-			d.Downstream += firstSegment
+		d.Name, d.Upstream, d.Downstream, d.Phase = g.prefixed(d.Name), g.segment(d.Upstream), g.segment(d.Downstream), d.Phases.Only()
+		d.Stand = &plan.Stand{Grid: g.index, Bus: d.UpstreamBus, Label: d.Label, Alias: g.prefixed(d.Alias)}
+		if d.Kind == plan.AccessPoint {
+			d.Stand.Bus = d.DownstreamBus
 		}
 		l.addDevice(b, d.Device)
 	}
+	return true
+}
+
+func (g *importedGrid) prefixed(name string) string {
+	if name == "" {
+		return ""
+	}
+	return g.block.name() + "-" + name
+}
+
+// segment turns an index of the layout into one of the plan.
+func (g *importedGrid) segment(own int) int {
+	if own == plan.None {
+		return plan.None
+	}
+	return g.firstSegment + own
+}
+
+// medium lays a segment's cable, once its stations are known.
+func (g *importedGrid) medium(s *site, segment *grid.Segment) plan.Medium {
+	buses := make([]int, len(s.segment.Stations))
+	for station := range buses {
+		buses[station] = g.seat(s, station, segment.Head)
+	}
+	segment.Lay(buses)
+	m := plan.Medium{Kind: "cable", Cable: &segment.Cable, Junctions: segment.Places, Measured: g.measured()[s.index]}
+	far, budgetDB := grid.OutOfReach(segment.Cable, s.segment.Masters, m.Measured)
+	for _, station := range far {
+		g.far, g.budgetDB = append(g.far, s.segment.Stations[station]), max(g.budgetDB, budgetDB)
+	}
+	return m
+}
+
+// seat is a station's bus. A device that names only the segment stands at its head.
+func (g *importedGrid) seat(s *site, station, head int) int {
+	d := s.device(station)
+	if own := s.segment.Stations[station] - g.firstDevice; own >= 0 && own < len(g.layout.Devices) && station < s.segment.Masters {
+		return g.layout.Devices[own].DownstreamBus
+	}
+	if d.Stand == nil {
+		d.Stand, d.Place = &plan.Stand{Grid: g.index, Bus: head}, g.layout.PlaceOf(head)
+	}
+	if d.Stand.Grid == g.index && g.segment(g.layout.SegmentAt(d.Stand.Bus)) == s.index {
+		return d.Stand.Bus
+	}
+	return head
+}
+
+// checkGrids judges the grids together with the devices that the topology has added.
+func (l *loader) checkGrids() {
+	counts := l.plan.Counts()
+	for _, g := range l.grids {
+		switch why := g.layout.NoMeter; {
+		case why == "" || l.incomplete:
+		case counts.Nodes == 0 && g.layout.HasLoads():
+			g.block.errorf("file", "the grid has no meter: %s.", why)
+		default:
+			g.block.warnf("file", "the grid has no meter of its own: %s.", why)
+		}
+		if len(g.far) > 0 {
+			g.block.warnf("file", "%d device(s) are out of their master's reach: %s. With budget_db = %.0f a chain of stations would lead to each. "+
+				"If that is more than your modems have, check the lines' lengths and the loss per km, or add repeaters.", len(g.far), l.someDevices(g.far), g.budgetDB)
+		}
+	}
+}
+
+func (l *loader) someDevices(devices []int) string {
+	names := make([]string, len(devices))
+	for i, device := range devices {
+		names[i] = l.plan.Devices[device].Called()
+	}
+	return grid.Some(names)
 }

@@ -19,10 +19,11 @@ import (
 // InputsFolder is where [Topology.Save] copies matrices and grids.
 const InputsFolder = "inputs"
 
-// input is a file that the topology names, followed by those that it includes.
+// input is a file or folder that the topology names, followed by the files that were read for it.
 type input struct {
 	written string
-	paths   []string // absolute
+	paths   []string        // absolute
+	known   map[string]bool // the same
 	users   []*hclsyntax.Attribute
 }
 
@@ -38,7 +39,7 @@ func (b *block) file(name string) (path string, ok bool) {
 	d := &b.loader.draft
 	in := d.inputs[written]
 	if in == nil {
-		in = &input{written: written}
+		in = &input{written: written, known: map[string]bool{}}
 		in.add(path)
 		d.inputs[written] = in
 	}
@@ -96,8 +97,8 @@ func (in *input) add(path string) {
 	if absolute, err := filepath.Abs(path); err == nil {
 		path = absolute
 	}
-	if !slices.Contains(in.paths, path) {
-		in.paths = append(in.paths, path)
+	if !in.known[path] {
+		in.paths, in.known[path] = append(in.paths, path), true
 	}
 }
 
@@ -132,6 +133,9 @@ func copyFile(from, to string) error {
 		return err
 	}
 	defer source.Close()
+	if info, err := source.Stat(); err == nil && info.IsDir() {
+		return os.MkdirAll(to, 0o777)
+	}
 	if existing, err := os.Stat(to); err == nil {
 		if original, err := source.Stat(); err == nil && os.SameFile(existing, original) {
 			return nil

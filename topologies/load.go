@@ -70,7 +70,8 @@ type loader struct {
 	shapes map[*hclsyntax.Block]*shape
 
 	segments, devices nameIndex
-	sites             []*site  // by segment
+	sites             []*site // by segment
+	grids             []*importedGrid
 	deviceBlocks      []*block // by device
 	// incomplete says that a mistake has left devices or segments out,
 	// so that complaints about their absence would only mislead.

@@ -48,7 +48,6 @@ var mistakes = map[string]string{
 	`node "x" {;count = 900;serial = [9][count.index];}`:           `Invalid index`,
 	`node "x" {;count = 2;expose = ":99";}`:                        `already listens on 127.0.0.1:99`,
 	`node "x" { count = var.n };traffic "send" "s" { to = "x-*" }`: `no variable named "n"`,
-	`repeater "r" {}`:                                              `needs a segment with protocol "trle"`,
 	`access_point "a" { count = 4 }`:                               `5 masters but only 4 logical channels`,
 	`access_point "a" { channels = 4 }`:                            `need 5 logical channels`,
 	`access_point "a" { channels = [4] }`:                          `from 0 to 3, not 4`,

@@ -6,14 +6,17 @@ import (
 	"slices"
 	"sort"
 	"strings"
+
+	"github.com/remplictl/rempli/internal/plan"
 )
 
 // nameIndex finds segments, devices or stations by name or glob.
 type nameIndex struct {
-	names  []string
-	byName map[string]int
-	sorted []int // made once globs are many
-	scans  int
+	names   []string
+	byName  map[string]int
+	sorted  []int // made once globs are many
+	scans   int
+	aliases map[string][]int // from a grid file's own names, which need not be unique
 }
 
 // add returns the index of an earlier bearer of the name, if there is one.
@@ -26,6 +29,37 @@ func (n *nameIndex) add(name string) (earlier int, duplicate bool) {
 	}
 	n.names, n.sorted = append(n.names, name), nil
 	return earlier, duplicate
+}
+
+// addDevice is add, with the other names that a grid file gives a device.
+func (n *nameIndex) addDevice(d *plan.Device) (earlier int, duplicate bool) {
+	for _, alias := range d.Aliases() {
+		n.alias(len(n.names), alias)
+	}
+	return n.add(d.Name)
+}
+
+func (n *nameIndex) alias(index int, alias string) {
+	if n.aliases == nil {
+		n.aliases = map[string][]int{}
+	}
+	if alias != "" {
+		n.aliases[alias] = append(n.aliases[alias], index)
+	}
+}
+
+// findAliased is for a pattern that matches no name.
+func (n *nameIndex) findAliased(pattern string) (found []int, examined int) {
+	if exact := n.aliases[pattern]; exact != nil || !isGlob(pattern) {
+		return slices.Clone(exact), 0
+	}
+	for alias, bearers := range n.aliases {
+		if matches(pattern, alias) {
+			found = append(found, bearers...)
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found), len(n.aliases)
 }
 
 const globCharacters = `*?[\`
@@ -145,7 +179,10 @@ func (b *block) search(attribute string, among *nameIndex, pattern string) []int
 		return nil
 	}
 	found, examined := among.find(pattern)
-	b.chargeSelected(attribute, examined)
+	if b.chargeSelected(attribute, examined) && len(found) == 0 {
+		found, examined = among.findAliased(pattern)
+		b.chargeSelected(attribute, examined)
+	}
 	return found
 }
 

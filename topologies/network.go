@@ -19,7 +19,7 @@ func (l *loader) decodeNetwork(file *block) bool {
 	}
 	for _, b := range file.named("grid", "name") {
 		before := l.errors
-		if decodeGrid(b); l.errors > before || len(l.plan.Segments) == 0 && l.errors > 0 {
+		if l.decodeGrid(b, devices); l.errors > before || len(l.plan.Segments) == 0 && l.errors > 0 {
 			l.incomplete, l.unmade = true, append(l.unmade, b.name())
 		}
 	}
@@ -43,6 +43,7 @@ func (l *loader) decodeNetwork(file *block) bool {
 	for _, s := range l.sites {
 		s.finish()
 	}
+	l.checkGrids()
 	return true
 }
 

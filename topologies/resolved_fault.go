@@ -25,7 +25,14 @@ func renderFault(p *plan.Plan, f *plan.Fault) []byte {
 		if f.OneWay {
 			body.SetAttributeValue("one_way", cty.True)
 		}
+	case plan.CableCut:
+		g := &p.Grids[f.Grid]
+		body.SetAttributeValue("grid", cty.StringVal(g.Name))
+		body.SetAttributeValue("line", nameList(f.Lines, func(line int) string { return lineReference(g, line) }))
 	case plan.Noise:
+		if len(f.A) > 0 {
+			body.SetAttributeValue("target", nameList(f.A, deviceName))
+		}
 		body.SetAttributeValue("segment", nameList(f.Segments, func(i int) string { return p.Segments[i].Name }))
 		body.SetAttributeValue("per", cty.NumberFloatVal(f.PER))
 		if f.Corrupt > 0 {

@@ -60,7 +60,7 @@ func (s *site) stationNames() *nameIndex {
 	if s.names == nil {
 		s.names = &nameIndex{}
 		for station := range s.segment.Stations {
-			s.names.add(s.device(station).Name)
+			s.names.addDevice(s.device(station))
 		}
 	}
 	return s.names

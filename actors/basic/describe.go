@@ -13,7 +13,7 @@ var Protocol = &link.Protocol{Name: "basic", Configure: configure, Profile: prof
 
 func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
-	return link.Profile{Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block"}
+	return link.Profile{Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true}
 }
 
 func configure(b setting.Block) link.Layer {

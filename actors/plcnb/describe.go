@@ -21,7 +21,7 @@ func describe(name string, interrogation bool) *link.Protocol {
 }
 
 func profile(link.Layer) link.Profile {
-	return link.Profile{Formation: time.Hour, Timeout: 30 * time.Minute}
+	return link.Profile{Repeaters: true, Formation: time.Hour, Timeout: 30 * time.Minute}
 }
 
 func configure(b setting.Block, interrogation bool) *Config {

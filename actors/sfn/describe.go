@@ -61,7 +61,10 @@ func configurePoll(b setting.Block) Poll {
 
 func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
-	return link.Profile{Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Check: c.checkPeriodicLoad, Analyze: c.analyze}
+	return link.Profile{
+		Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Repeaters: true,
+		Check: c.checkPeriodicLoad, Analyze: c.analyze,
+	}
 }
 
 // checkPeriodicLoad warns of the first master whose poll blocks break equation 7

@@ -13,6 +13,7 @@ const (
 	LinkDown  FaultKind = "link_down"
 	Partition FaultKind = "partition"
 	Noise     FaultKind = "noise"
+	CableCut  FaultKind = "cable_cut"
 )
 
 // EndsByItself reports whether a supervisor ends a strike that has no duration.
@@ -44,8 +45,12 @@ type Fault struct {
 	Targets []Target // power_off, crash and hang
 
 	// link_down and partition cut every link between a device of A and one of B.
+	// Noise with an A disturbs only those devices.
 	A, B   []int
 	OneWay bool // only from A to B
+
+	Grid  int   // cable_cut
+	Lines []int // of that grid
 
 	Segments []int // noise
 	PER      float64

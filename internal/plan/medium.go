@@ -14,7 +14,8 @@ type Medium struct {
 	Added    medium.Model `msgpack:"-"`
 	Settings *Stated
 
-	Junctions []*Place // where each junction of Cable lies; empty without coordinates
+	Measured  []Measured // of a Cable, by sender and then receiver
+	Junctions []*Place   // where each junction of Cable lies; empty without coordinates
 }
 
 // Model is the model that is set.
@@ -28,6 +29,8 @@ func (m *Medium) Model() medium.Model {
 		return m.Matrix
 	case m.Links != nil:
 		return m.Links
+	case m.Measured != nil:
+		return measuredModel{*m.Cable, m.Measured}
 	case m.Cable != nil:
 		return *m.Cable
 	}

@@ -30,6 +30,7 @@ type Plan struct {
 	Traffic      []Traffic
 	Faults       []Fault
 	Expectations []Expectation
+	Grids        []Grid
 	Tunnels      []Tunnel
 }
 
@@ -54,6 +55,8 @@ type Device struct {
 	Downstream int    // the segment where it is a master, or None
 	Channels   []int  // its logical channels downstream, where the protocol has them
 	Place      *Place
+	Stand      *Stand // nil unless it is on a grid
+	Phase      int    // 1, 2 or 3; 0 if that is not known, or it has all
 	Expose     string // where a live run serves its RCI, or ""
 
 	Applications []string // the names of the blocks that it runs

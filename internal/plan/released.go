@@ -14,6 +14,7 @@ import (
 // and have been promised a field for each of the first link layers.
 type Segment struct {
 	Name     string
+	Alias    string // from the name that a grid file gives its first master, or ""
 	Protocol Protocol
 	Stations []int // devices: masters first, then the rest, each in file order
 	Masters  int

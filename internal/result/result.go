@@ -126,6 +126,9 @@ type Device struct {
 	Note          string             `json:"note,omitempty"` // why it is not logged in, where known
 	ActorRestarts map[string]int     `json:"actor_restarts,omitempty"`
 	Gauges        map[string]float64 `json:"gauges,omitempty"` // the link layer's own
+	// On a grid: its bus, and the file's other name for its load, bus or transformer.
+	Bus   string `json:"bus,omitempty"`
+	Label string `json:"label,omitempty"`
 }
 
 // Violation is a broken invariant, or a panic that no fault caused.

@@ -1,7 +1,6 @@
 package app
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -26,13 +25,13 @@ func init() {
    remplictl init
    remplictl init --list
    remplictl init redundant --out redundant.hcl
-   remplictl init --grid feeder/Master.dss`,
-			Flags: []cli.Flag{
+   remplictl init --grid feeder/Master.dss
+   remplictl init --grid cables.csv --meters load --length-unit m`,
+			Flags: append([]cli.Flag{
 				&cli.BoolFlag{Name: "list", DisableDefaultText: true, Usage: "name the bundled examples"},
-				&cli.StringFlag{Name: "grid", Usage: "write a topology around a pandapower or OpenDSS `FILE`"},
 				&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Value: defaultTopology, Usage: "write to `FILE`, or with - to stdout"},
 				forceFlag("overwrite the file if it exists"),
-			},
+			}, gridFlags()...),
 			Action: initTopology,
 		}
 	})
@@ -41,6 +40,9 @@ func init() {
 func initTopology(c *cli.Context) error {
 	if c.NArg() > 1 || c.NArg() == 1 && c.IsSet("grid") {
 		return usageError(c, "init takes one example, or --grid")
+	}
+	if stray := strayGridFlag(c); stray != "" {
+		return usageError(c, "--%s goes with --grid", stray)
 	}
 	if c.Bool("list") {
 		var rows [][]string
@@ -51,10 +53,18 @@ func initTopology(c *cli.Context) error {
 		return nil
 	}
 	path := c.String("out")
-	example, err := starter(c, path)
+	var example topologies.Example
+	var description string
+	var err error
+	if c.IsSet("grid") {
+		example.Source, description, err = gridStarter(c, path)
+	} else {
+		example, err = starter(c)
+	}
 	if err != nil {
 		return badInput(err)
 	}
+	fmt.Fprint(c.App.ErrWriter, description)
 	if path == "-" {
 		if len(example.Files) > 0 {
 			return usageError(c, "the example %s is several files, so --out must name one", example.Name)
@@ -92,11 +102,7 @@ func writeExample(example topologies.Example, path string, overwrite bool) error
 	return nil
 }
 
-func starter(c *cli.Context, path string) (none topologies.Example, err error) {
-	if c.IsSet("grid") {
-		source, err := gridStarter(c, path)
-		return topologies.Example{Source: source}, err
-	}
+func starter(c *cli.Context) (none topologies.Example, err error) {
 	name := topologies.DefaultExample
 	if c.NArg() == 1 {
 		name = strings.TrimSuffix(c.Args().First(), ".hcl")
@@ -112,35 +118,6 @@ func starter(c *cli.Context, path string) (none topologies.Example, err error) {
 		return none, fmt.Errorf("there is no example named %q. Did you mean %q?", name, nearest)
 	}
 	return none, fmt.Errorf("there is no example named %q. The examples are %s", name, strings.Join(known, ", "))
-}
-
-// gridStarter returns a topology only if it loads.
-func gridStarter(c *cli.Context, path string) (string, error) {
-	grid, folder := c.String("grid"), filepath.Dir(path)
-	if _, err := os.Stat(grid); err != nil {
-		return "", fmt.Errorf("--grid: %w", err)
-	}
-	if !filepath.IsAbs(grid) {
-		grid = relativeTo(folder, grid)
-	}
-	source := gridTopology(filepath.ToSlash(grid))
-	topology, err := topologies.Parse([]byte(source), path, folder, topologies.Options{})
-	// The user has not seen the topology, so its line numbers would only mislead.
-	if found, ok := errors.AsType[topologies.Diagnostics](err); ok {
-		for _, d := range found {
-			if !d.Warning {
-				return "", errors.New(d.Message)
-			}
-		}
-	}
-	if err != nil {
-		return "", err
-	}
-	for _, warning := range topology.Warnings {
-		fmt.Fprintf(c.App.ErrWriter, "Warning: %s\n", warning.Message)
-	}
-	fmt.Fprintf(c.App.ErrWriter, "%s has %s.\n", c.String("grid"), output.Size(topology.Plan.Counts()))
-	return source, nil
 }
 
 func relativeTo(folder, path string) string {

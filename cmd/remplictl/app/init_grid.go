@@ -1,39 +1,115 @@
 package app
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 
-	"github.com/hashicorp/hcl/v2/hclwrite"
-	"github.com/zclconf/go-cty/cty"
+	"github.com/urfave/cli/v2"
+
+	"github.com/remplictl/rempli/internal/show/output"
+	"github.com/remplictl/rempli/topologies"
 )
 
-func gridTopology(path string) string {
-	return fmt.Sprintf(`# Reads every meter of a grid each quarter of an hour.
-
-simulation {
-  duration = "65m"
+// gridOptions are the options of init that become attributes of the grid block as they are.
+var gridOptions = [][2]string{
+	{"meters", "with --grid: one meter for each bus with loads, or for each load or customer: `bus|load`"},
+	{"access-point-at", "with --grid: put access points at each `transformer|source|secondary`"},
+	{"length-unit", "with --grid: the `UNIT` of lengths that have none, such as m, km, ft or kft"},
+	{"format", "with --grid: read it as this `FORMAT`, whatever it looks like"},
+	{"source", "with --grid: the `BUS` that feeds a cable list or a GeoJSON file"},
 }
 
-# Makes grid-ap-..., grid-bridge-... and grid-node-..., each ending in the file's own identifier.
-grid "grid" {
-  file = %s
-
-  # These defaults are assumptions. Put in your own measurements.
-  # lv_loss_db_per_km = 50
-  # mv_loss_db_per_km = 3
-  # tap_db            = 1.5 # at each branch or station passed
-  # budget_db         = 50  # the loss at which half of the frames are missed
-
-  # For a feeder that is modelled without its substation:
-  # access_point_at = "source"
+func gridFlags() []cli.Flag {
+	flags := []cli.Flag{&cli.StringFlag{Name: "grid", Usage: "write a topology around the grid in this `FILE`, folder or zip"}}
+	for _, option := range gridOptions {
+		flags = append(flags, &cli.StringFlag{Name: option[0], Usage: option[1]})
+	}
+	return append(flags, &cli.StringSliceFlag{Name: "column", Usage: "with --grid: say which heading holds what, as `PURPOSE=HEADING`"})
 }
 
-traffic "request" "reads" {
-  size          = 16
-  response_size = 200
-  start         = "15m"
-  every         = "15m"
-  count         = 3
+// strayGridFlag is an option that is set without --grid, or "".
+func strayGridFlag(c *cli.Context) string {
+	for _, flag := range gridFlags() {
+		if name := flag.Names()[0]; c.IsSet(name) && !c.IsSet("grid") {
+			return name
+		}
+	}
+	return ""
 }
-`, hclwrite.TokensForValue(cty.StringVal(path)).Bytes())
+
+// metersWorthAConcentrator is the size of low-voltage network from which init gives each an access point.
+const metersWorthAConcentrator = 10
+
+// gridStarter returns a topology only if it loads, and with it the lines that describe the import.
+func gridStarter(c *cli.Context, path string) (source, description string, err error) {
+	draft, err := newGridDraft(c, filepath.Dir(path))
+	if err != nil {
+		return "", "", err
+	}
+	topology, err := draft.load(path)
+	var choices strings.Builder
+	if err == nil && !c.IsSet("meters") && topology.Plan.Grids[0].Summary.Customers > 0 {
+		draft.attributes["meters"] = "load"
+		choices.WriteString("Chose meters = \"load\", as the file counts customers.\n")
+		topology, err = draft.load(path)
+	}
+	if err == nil && !c.IsSet("access-point-at") {
+		if s := topology.Plan.Grids[0].Summary; s.LVNetworks > 0 && s.LVMeters >= metersWorthAConcentrator*s.LVNetworks {
+			draft.attributes["access_point_at"] = "secondary"
+			fmt.Fprintf(&choices, "Chose access_point_at = \"secondary\", an access point for each low-voltage network, as they average %.0f meters.\n",
+				float64(s.LVMeters)/float64(s.LVNetworks))
+			topology, err = draft.load(path)
+		}
+	}
+	if err != nil {
+		return "", "", err
+	}
+	draft.formation = topology.Plan.Formation()
+	for _, warning := range topology.Warnings {
+		fmt.Fprintf(c.App.ErrWriter, "Warning: %s\n", warning.Message)
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s%s has %s.\n", &choices, c.String("grid"), output.Size(topology.Plan.Counts()))
+	output.WriteGrid(&text, &topology.Plan.Grids[0].Summary)
+	return draft.text(), text.String(), nil
+}
+
+func newGridDraft(c *cli.Context, folder string) (*gridDraft, error) {
+	file := c.String("grid")
+	if _, err := os.Stat(file); err != nil {
+		return nil, fmt.Errorf("--grid: %w", err)
+	}
+	if !filepath.IsAbs(file) {
+		file = relativeTo(folder, file)
+	}
+	draft := &gridDraft{attributes: map[string]string{"file": filepath.ToSlash(file)}, columns: map[string]string{}}
+	for _, option := range gridOptions {
+		if c.IsSet(option[0]) {
+			draft.attributes[strings.ReplaceAll(option[0], "-", "_")] = c.String(option[0])
+		}
+	}
+	for _, pair := range c.StringSlice("column") {
+		purpose, heading, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, fmt.Errorf("--column %.100q: write PURPOSE=HEADING, as in --column length=Metres", pair)
+		}
+		draft.columns[purpose] = heading
+	}
+	return draft, nil
+}
+
+func (d *gridDraft) load(path string) (*topologies.Topology, error) {
+	topology, err := topologies.Parse([]byte(d.text()), path, filepath.Dir(path), topologies.Options{})
+	// The user has not seen the topology, so its line numbers would only mislead.
+	if found, ok := errors.AsType[topologies.Diagnostics](err); ok {
+		for _, mistake := range found {
+			if !mistake.Warning {
+				return nil, errors.New(mistake.Message)
+			}
+		}
+	}
+	return topology, err
 }

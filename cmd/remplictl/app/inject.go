@@ -22,6 +22,7 @@ var faultAttributes = [][2]string{
 	{"mttr", "end each strike at random, after this mean `TIME`"},
 	{"count", "strike at most `N` times"},
 	{"stop", "begin no strike after this `TIME` from now"},
+	{"grid", "cable_cut: the line is in the grid with this `NAME`"},
 	{"per", "noise: spoil this `SHARE` of frames"},
 	{"corrupt", "noise: deliver this `SHARE` of spoiled frames with wrong bytes"},
 	{"burst", "noise: come in bursts of this mean `TIME`"},
@@ -31,7 +32,7 @@ var faultAttributes = [][2]string{
 func init() {
 	flags := []cli.Flag{
 		&cli.BoolFlag{Name: "clear", DisableDefaultText: true, Usage: "end the injected fault with this name, those at this device, or all"},
-		&cli.StringSliceFlag{Name: "target", Hidden: true}, &cli.StringSliceFlag{Name: "segment", Hidden: true},
+		&cli.StringSliceFlag{Name: "target", Hidden: true}, &cli.StringSliceFlag{Name: "segment", Hidden: true}, &cli.StringSliceFlag{Name: "line", Hidden: true},
 		&cli.StringSliceFlag{Name: "between", Usage: "link_down, partition: cut the links from the targets to these `DEVICES` only"},
 		&cli.BoolFlag{Name: "one-way", DisableDefaultText: true, Usage: "link_down, partition: cut only what the targets send"},
 	}
@@ -42,15 +43,17 @@ func init() {
 		Name:      "inject",
 		Usage:     "strike a fault, or clear it",
 		ArgsUsage: "KIND [TARGET...]",
-		Description: `KIND is power_off, crash, hang, link_down, partition or noise, as in a fault block.
-Targets are names or globs: devices, device/actor for crash and hang, and segments for noise.
+		Description: `KIND is power_off, crash, hang, link_down, partition, noise or cable_cut, as in a fault block.
+Targets are names or globs: devices, device/actor for crash and hang, segments or devices for noise,
+and the grid's lines for cable_cut.
 
 Examples:
    remplictl inject power_off bridge
    remplictl inject --clear bridge
    remplictl inject crash 'meter-*/qm'
    remplictl inject link_down bridge --between meter-2 --duration 5m
-   remplictl inject noise street --per 0.3`,
+   remplictl inject noise street --per 0.3
+   remplictl inject cable_cut L12 --duration 10m`,
 		Flags:  flags,
 		Action: inject,
 	})
@@ -75,12 +78,16 @@ func inject(c *cli.Context) error {
 	if c.Bool("one-way") {
 		block["one_way"] = true
 	}
-	targets, others := slices.Concat(c.Args().Tail(), c.StringSlice("target"), c.StringSlice("segment")), c.StringSlice("between")
+	targets, others := slices.Concat(c.Args().Tail(), c.StringSlice("target"), c.StringSlice("segment"), c.StringSlice("line")), c.StringSlice("between")
 	switch {
 	case len(others) > 0 && len(targets) == 0:
 		return usageError(c, "--between is the other side of the targets, as in `remplictl inject link_down bridge --between meter-2`")
 	case len(others) > 0:
 		block["between"] = [][]string{targets, others}
+	case kind == plan.CableCut && len(targets) == 0:
+		return usageError(c, "name a line of the grid, as in `remplictl inject cable_cut L12`")
+	case kind == plan.CableCut:
+		block["line"] = targets
 	case len(targets) == 0 && kind != plan.Noise:
 		return usageError(c, "name a target, as in `remplictl inject %s meter-0`", kind)
 	case kind != plan.Noise:

@@ -14,6 +14,7 @@ type faultBook struct {
 	watching bool      // it sends notes to its island's assessor
 	assessor *assessor // in the island's first shard, once it is watching
 	holds    map[*kernel.Cell]*hold
+	cables   *cableCuts   // once one has struck
 	checking map[int]bool // the subjects whose health is about to be noted
 }
 
@@ -140,6 +141,9 @@ func (c *course) callOff() {
 }
 
 func (c *course) announce(kind noteKind, length time.Duration, event string) {
+	if c.silent {
+		return
+	}
 	c.shard.record(Event{Kind: event, Device: c.target.Device, Peer: plan.None, Detail: c.fault.Name})
 	c.shard.note(&faultNote{Kind: kind, Subject: c.subject(), Strike: &strikeNote{
 		Fault: c.fault.Name, Kind: c.fault.Kind, Site: c.number, Timed: length > 0, A: c.a, B: c.b,

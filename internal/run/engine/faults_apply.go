@@ -24,6 +24,8 @@ func (c *course) apply(length time.Duration) (undo func()) {
 		return c.cut()
 	case plan.Noise:
 		return c.disturb()
+	case plan.CableCut:
+		return c.cutCable(length)
 	}
 	s, subject := c.shard, c.subject()
 	tree := s.tree(subject)
@@ -115,17 +117,18 @@ func (s *Shard) crashAgain(subject int, cell *kernel.Cell) {
 	}
 }
 
-func (c *course) cut() (mend func()) {
-	var a, b []int
+// stations are where some devices, in ascending order, are on the site's segment.
+func (c *course) stations(devices []int) (stations []int) {
 	for station, device := range c.shard.Layout.Plan.Segments[c.site.shard].Stations {
-		if among(c.a, device) {
-			a = append(a, station)
-		}
-		if among(c.b, device) {
-			b = append(b, station)
+		if among(devices, device) {
+			stations = append(stations, station)
 		}
 	}
-	channel := c.shard.Segment.Channel
+	return stations
+}
+
+func (c *course) cut() (mend func()) {
+	a, b, channel := c.stations(c.a), c.stations(c.b), c.shard.Segment.Channel
 	forth := channel.Cut(a, b)
 	if c.fault.OneWay {
 		return forth
@@ -140,6 +143,11 @@ func (c *course) disturb() (end func()) {
 	if f.Burst > 0 && c.bursts == nil {
 		c.bursts = s.Rand("bursts " + f.Name + " " + c.stream)
 	}
+	add := s.Segment.Channel.AddNoise
+	if c.a != nil {
+		at := c.stations(c.a)
+		add = func(noise medium.Noise) func() { return s.Segment.Channel.AddNoiseAt(noise, at) }
+	}
 	var quiet, toggle func()
 	ended := false
 	toggle = func() {
@@ -148,7 +156,7 @@ func (c *course) disturb() (end func()) {
 			quiet()
 			quiet = nil
 		} else if !ended {
-			quiet, next = s.Segment.Channel.AddNoise(medium.Noise{PER: f.PER, Corrupt: f.Corrupt}), f.Burst
+			quiet, next = add(medium.Noise{PER: f.PER, Corrupt: f.Corrupt}), f.Burst
 		}
 		if f.Burst > 0 && !ended {
 			s.At(s.Now()+max(exponential(c.bursts, next), 1), toggle)

@@ -23,7 +23,7 @@ type episodeKey struct {
 // episode follows one site of a fault from a strike to the recovery. A strike
 // that comes before that prolongs it; one that comes after starts it anew.
 type episode struct {
-	kind           plan.FaultKind
+	kind, cause    plan.FaultKind
 	target         *standing
 	a, b           []int
 	repeats, alone bool
@@ -94,7 +94,7 @@ func (a *assessor) episode(d *standing, n *strikeNote) *episode {
 	key := episodeKey{n.Fault, n.Site}
 	if a.episodes[key] == nil {
 		e := &episode{
-			kind: n.Kind, target: d, a: n.A, b: n.B, repeats: n.Repeats, alone: n.Alone,
+			kind: n.Kind, cause: n.Cause, target: d, a: n.A, b: n.B, repeats: n.Repeats, alone: n.Alone,
 			waiting: map[*standing]wait{}, affected: map[int]struct{}{},
 		}
 		segment := segmentSubject(d.subject) // which is its own inverse
@@ -179,6 +179,7 @@ func (a *assessor) suspects(s *session, hops int) []*episode {
 	around := a.bySegment[a.plan.Devices[slave].Upstream]
 	if found := a.inForce(slices.Concat(around, s.master.aimed), func(e *episode) bool {
 		return e.kind == plan.Hang && (e.target == s.master || e.target == s.slave) ||
+			e.kind == plan.Noise && (among(e.a, master) || among(e.a, slave)) ||
 			among(e.a, master) && among(e.b, slave) || among(e.a, slave) && among(e.b, master)
 	}); found != nil {
 		return found

@@ -45,6 +45,7 @@ type faultNote struct {
 type strikeNote struct {
 	Fault   string
 	Kind    plan.FaultKind
+	Cause   plan.FaultKind // of the fault, if the strike is only its consequence
 	Site    int
 	Timed   bool // its end is planned
 	Missed  bool // it found nothing left to break

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -65,7 +66,7 @@ func (b *faultBook) report() FaultReport {
 
 func (e *episode) tally() *FaultTally {
 	t := &FaultTally{
-		Kind: e.kind, Repeats: e.repeats, Together: e.strikes, Detection: e.detection,
+		Kind: cmp.Or(e.cause, e.kind), Repeats: e.repeats, Together: e.strikes, Detection: e.detection,
 		Waiting: len(e.waiting) > 0, Unserved: e.unserved > 0, Affected: slices.Collect(maps.Keys(e.affected)),
 	}
 	if e.alone {

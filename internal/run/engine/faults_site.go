@@ -14,7 +14,8 @@ type site struct {
 	number int // among the fault's sites
 	shard  int
 	target plan.Target
-	a, b   []int // of a cut: the devices of each side on this segment
+	a, b   []int // of a cut: the devices of each side on this segment. Noise at some devices has only a
+	silent bool  // of a cable cut elsewhere, which may only take power from its devices
 	// stream names its random schedule. The sites of a cut share one, and so strike together.
 	stream string
 }
@@ -34,7 +35,8 @@ func segmentSubject(segment int) int { return -2 - segment }
 type faultIndex struct {
 	once   sync.Once
 	sites  map[int][]*site // by shard
-	struck map[int]bool    // by island
+	power  powerCache
+	struck map[int]bool // by island
 }
 
 func (l *Layout) indexFaults() *faultIndex {
@@ -65,10 +67,16 @@ func (l *Layout) sitesOf(fault *plan.Fault) []*site {
 			add(d.Home(), target, d.Name+"/"+target.Component)
 		}
 	}
-	for _, segment := range fault.Segments {
-		add(segment, plan.Target{Device: plan.None, Segment: segment}, l.Plan.Segments[segment].Name)
-	}
 	a, b := l.bySegment(fault.A), l.bySegment(fault.B)
+	for _, segment := range fault.Segments {
+		add(segment, plan.Target{Device: plan.None, Segment: segment}, l.Plan.Segments[segment].Name).a = a[segment]
+	}
+	if fault.Kind == plan.CableCut {
+		shards, heard := l.reachOfCut(fault)
+		for _, shard := range shards {
+			add(shard, plan.Target{Device: plan.None, Segment: shard}, "").silent = !heard[shard]
+		}
+	}
 	for _, segment := range slices.Sorted(maps.Keys(a)) {
 		if b[segment] != nil {
 			cut := add(segment, plan.Target{Device: plan.None, Segment: segment}, "")

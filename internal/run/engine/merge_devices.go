@@ -74,6 +74,9 @@ func (m *merger) finishDevice(spec *plan.Device, d *result.Device) {
 		segment = spec.Downstream
 	}
 	d.Kind, d.Segment = string(spec.Kind), m.Plan.Segments[segment].Name
+	if at := spec.Stand; at != nil {
+		d.Label, d.Bus = at.Label, m.Plan.Grids[at.Grid].Buses[at.Bus].ID
+	}
 	if d.Delivered > 0 {
 		d.LatencyMeanS /= float64(d.Delivered)
 	}

@@ -107,12 +107,12 @@ var tables = []csvTable{{
 	},
 }, {
 	"devices.csv",
-	"name kind segment restarts logins logged_in first_login_s hops offered delivered failed latency_mean_s latency_max_s parent note",
+	"name kind segment restarts logins logged_in first_login_s hops offered delivered failed latency_mean_s latency_max_s parent note bus label",
 	func(c *CSV, r *result.Result) {
 		for _, name := range sortedNames(r.Devices) {
 			d := r.Devices[name]
 			c.Row(name, d.Kind, d.Segment, d.Restarts, d.Logins, d.LoggedIn, d.FirstLoginS, d.Hops,
-				d.Offered, d.Delivered, d.Failed, d.LatencyMeanS, d.LatencyMaxS, d.Parent, d.Note)
+				d.Offered, d.Delivered, d.Failed, d.LatencyMeanS, d.LatencyMaxS, d.Parent, d.Note, d.Bus, d.Label)
 		}
 	},
 }, {

@@ -192,13 +192,13 @@ func (s *summary) failures() {
 		return cmp.Or(cmp.Compare(s.result.Devices[b].Failed, s.result.Devices[a].Failed), compareNames(a, b))
 	})
 	if len(lines) > 0 && len(hit) > 0 {
-		s.line("  worst hit: %s", someOf(hit))
+		s.line("  worst hit: %s", s.someDevices(hit))
 	}
 }
 
 func (s *summary) segments() {
 	all := s.result.Segments
-	names := worstFirst(sortedNames(all), func(name string) int64 { return int64(all[name].Slaves - all[name].LoggedIn) })
+	names := tellingFirst(all)
 	s.table("Segment|Protocol|Logged in|Formed|Hops|Poll cycle|Busy", 2, names, "segments.csv", func(name string) []string {
 		g, formed, cycle := all[name], "-", "-"
 		if g.FormationS > 0 {

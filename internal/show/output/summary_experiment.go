@@ -40,7 +40,7 @@ func (s *summary) faults() {
 	})
 	for _, name := range names[:min(len(names), maxRows)] {
 		if left := s.result.Faults[name].Unrecovered; len(left) > 0 {
-			s.line("  not back from %s at the end: %s", name, someOf(left))
+			s.line("  not back from %s at the end: %s", name, s.someDevices(left))
 		}
 	}
 	if len(names) > 0 {
@@ -72,6 +72,13 @@ func DescribeFault(p *plan.Plan, f *plan.Fault) string {
 	}
 	what := "of " + someOf(struck)
 	switch {
+	case f.Kind == plan.CableCut:
+		for _, line := range f.Lines {
+			struck = append(struck, p.Grids[f.Grid].Lines[line].Called())
+		}
+		what = "of line " + someOf(struck)
+	case f.Kind == plan.Noise && len(f.A) > 0:
+		what = fmt.Sprintf("of %g%% at %s", f.PER*100, someOf(devices(f.A)))
 	case f.Kind == plan.Noise:
 		what = fmt.Sprintf("of %g%% on %s", f.PER*100, someOf(struck))
 	case f.OneWay:

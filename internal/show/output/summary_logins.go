@@ -35,7 +35,7 @@ func (s *summary) causes(title string, devices map[string][]string) {
 	var lines []string
 	for _, cause := range causes {
 		total += len(devices[cause])
-		lines = append(lines, fmt.Sprintf("%s: %s", someOf(devices[cause]), cause))
+		lines = append(lines, fmt.Sprintf("%s: %s", s.someDevices(devices[cause]), cause))
 	}
 	s.list(title+": "+Plural(total, "device"), lines, "devices.csv")
 }

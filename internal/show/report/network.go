@@ -27,6 +27,7 @@ type Network struct {
 // Site is one device that the page knows by name.
 type Site struct {
 	Name       string          `json:"name"`
+	Label      string          `json:"label,omitempty"` // from a grid file
 	Kind       plan.DeviceKind `json:"kind"`
 	Upstream   string          `json:"upstream,omitempty"`
 	Downstream string          `json:"downstream,omitempty"`
@@ -89,7 +90,7 @@ func newNetwork(p *plan.Plan, limit int, named []int) *Network {
 
 func (n *Network) addSite(device int) *Site {
 	d := &n.plan.Devices[device]
-	site := Site{Name: d.Name, Kind: d.Kind, device: device}
+	site := Site{Name: d.Name, Label: d.Label(), Kind: d.Kind, device: device}
 	if d.Upstream != plan.None {
 		site.Upstream = n.plan.Segments[d.Upstream].Name
 	}

@@ -81,6 +81,7 @@ type table struct {
 
 type cell struct {
 	Text   string
+	Label  string // a grid file's name for the device
 	Tone   tone
 	Device bool // a click selects it on the map
 }

@@ -61,6 +61,7 @@ func (r *run) worstTable(worst []int) table {
 		}
 		row := cells(r.plan.Devices[i].Name, d.Segment, state, output.Count(d.Delivered)+" of "+output.Count(d.Offered), output.Count(d.Failed),
 			secondsIf(d.Delivered > 0, d.LatencyMeanS), secondsIf(d.Delivered > 0, d.LatencyMaxS), hops, output.Count(d.Logins), output.Count(d.Restarts))
+		row[0].Label = d.Label
 		row[0].Device, row[2].Tone, row[4].Tone = true, bad.onlyIf(!d.LoggedIn), bad.onlyIf(d.Failed > 0)
 		t.Rows = append(t.Rows, row)
 	}

@@ -159,6 +159,11 @@ func (d *dice) disturb(device int, at time.Duration) plan.Fault {
 }
 
 func (d *dice) anyFault(device int, at time.Duration) plan.Fault {
+	if d.plan.Devices[device].Stand != nil && d.IntN(5) == 0 {
+		if cut, ok := d.cutCable(device, at); ok {
+			return cut
+		}
+	}
 	if d.IntN(5) < 2 {
 		return d.disturb(device, at)
 	}

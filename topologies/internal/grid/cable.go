@@ -9,28 +9,59 @@ import (
 
 const lowVoltageMaxKV = 1
 
-// layCable makes one span of each chain of buses where nothing happens, which changes
-// no loss and shortens the search that each station runs. It fills in junctionOf for the zone.
-func (g *graph) layCable(z *zone, kv float64, occupied []bool, junctionOf []int, options Options) Segment {
-	dbPerKM := options.dbPerKM(kv)
-	s := Segment{Cable: medium.Cable{TapDB: options.TapDB, BudgetDB: options.BudgetDB}}
-	for _, bus := range z.buses {
-		junctionOf[bus] = plan.None
-		if options.Unmerged || occupied[bus] || len(g.arms[bus]) != 2 || g.bends(bus) {
-			junctionOf[bus] = s.Cable.Junctions
+// Lay makes the segment's cable for stations at some of the network's buses.
+func (s *Segment) Lay(stations []int) {
+	g, options := s.layout.graph, &s.layout.options
+	s.Cable, s.Places = medium.Cable{TapDB: options.TapDB, BudgetDB: options.BudgetDB}, nil
+	occupied, junctionOf := make([]bool, len(s.zone.buses)), make([]int, len(s.zone.buses))
+	for _, bus := range stations {
+		occupied[g.inZone[bus]] = true
+	}
+	for i, bus := range s.zone.buses {
+		junctionOf[i] = plan.None
+		if options.Unmerged || occupied[i] || len(g.arms[bus]) != 2 || g.bends(bus) {
+			junctionOf[i] = s.Cable.Junctions
 			s.Cable.Junctions++
 			if place := g.Buses[bus].Place; place != nil {
 				s.Places = append(s.Places, place)
 			}
 		}
 	}
-	for _, start := range z.buses {
-		if junctionOf[start] == plan.None {
+	for _, bus := range stations {
+		s.Cable.StationAt = append(s.Cable.StationAt, junctionOf[g.inZone[bus]])
+	}
+	var spanOf map[hop]int
+	if !options.Unmerged {
+		spanOf = s.spanChains(func(bus int) int { return junctionOf[g.inZone[bus]] })
+	}
+	for i, line := range s.Wiring.Lines {
+		span := spanOf[hopBetween(s.zone.buses[line.A], s.zone.buses[line.B])]
+		if options.Unmerged {
+			span = s.addSpan(line.A, line.B, line.KM)
+		}
+		if index := s.Wiring.lineOf[i]; index != plan.None {
+			s.layout.Grid.Lines[index].Span = span
+		}
+	}
+}
+
+// hop is two neighbouring buses.
+type hop struct{ low, high int }
+
+func hopBetween(a, b int) hop { return hop{min(a, b), max(a, b)} }
+
+// spanChains makes one span of each chain of buses where nothing happens, which
+// changes no loss and shortens the search that each station runs.
+func (s *Segment) spanChains(junctionOf func(bus int) int) map[hop]int {
+	g, spanOf := s.layout.graph, make(map[hop]int, len(s.zone.buses))
+	var hops []hop
+	for _, start := range s.zone.buses {
+		if junctionOf(start) == plan.None {
 			continue
 		}
 		for _, first := range g.arms[start] {
 			previous, at, km := start, first.to, first.km
-			for junctionOf[at] == plan.None {
+			for hops = append(hops[:0], hopBetween(previous, at)); junctionOf(at) == plan.None; hops = append(hops, hopBetween(previous, at)) {
 				next := g.arms[at][0]
 				if next.to == previous {
 					next = g.arms[at][1]
@@ -39,11 +70,19 @@ func (g *graph) layCable(z *zone, kv float64, occupied []bool, junctionOf []int,
 			}
 			// A chain is met from both ends. A loop stays too, as it makes its junction a branch.
 			if start < at || start == at && first.to < previous {
-				s.Cable.Spans = append(s.Cable.Spans, medium.Span{A: junctionOf[start], B: junctionOf[at], LossDB: km * dbPerKM})
+				span := s.addSpan(junctionOf(start), junctionOf(at), km)
+				for _, h := range hops {
+					spanOf[h] = span
+				}
 			}
 		}
 	}
-	return s
+	return spanOf
+}
+
+func (s *Segment) addSpan(a, b int, km float64) int {
+	s.Cable.Spans = append(s.Cable.Spans, medium.Span{A: a, B: b, LossDB: km * s.layout.options.dbPerKM(s.Wiring.KV)})
+	return len(s.Cable.Spans) - 1
 }
 
 func (o *Options) dbPerKM(kv float64) float64 {
@@ -51,13 +90,6 @@ func (o *Options) dbPerKM(kv float64) float64 {
 		return o.LowDBPerKM
 	}
 	return o.MediumDBPerKM
-}
-
-func (s *Segment) spanEachLine(options Options) {
-	s.Cable.Spans = s.Cable.Spans[:0]
-	for _, line := range s.Wiring.Lines {
-		s.Cable.Spans = append(s.Cable.Spans, medium.Span{A: line.A, B: line.B, LossDB: line.KM * options.dbPerKM(s.Wiring.KV)})
-	}
 }
 
 // bends keeps the corners of a cable for the map.

@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/remplictl/rempli/internal/text/bounded"
 )
 
 // The limits on folders and zips.
@@ -106,7 +108,7 @@ func (in *Input) Only(what string, test func(*File) bool) (*File, error) {
 		return nil, fmt.Errorf("%s holds no %s", in.Path, what)
 	}
 	if len(found) > 1 {
-		return nil, fmt.Errorf("%s holds more than one %s: %s; name one of them, unpacked", in.Path, what, some(found))
+		return nil, fmt.Errorf("%s holds more than one %s: %s; name one of them, unpacked", in.Path, what, Some(found))
 	}
 	return in.byPath[found[0]], nil
 }
@@ -227,6 +229,9 @@ func (in *Input) openZip(f *File) (*zip.Reader, error) {
 	archive, err := zip.NewReader(content, f.Size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is written out
 		return nil, fmt.Errorf("%s is a damaged or incomplete zip (%w); fetch or pack it again", f.Path, err)
+	}
+	if err := bounded.CheckRatio(archive, f.Size); err != nil {
+		return nil, fmt.Errorf("%s: %w; if it is sound, unpack it first", f.Path, err)
 	}
 	return archive, nil
 }

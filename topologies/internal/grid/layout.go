@@ -4,250 +4,204 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/medium"
+)
+
+// Siting is where access points go.
+type Siting string
+
+// The values of access_point_at.
+const (
+	AtTransformer Siting = "transformer" // behind each transformer that a source feeds
+	AtSource      Siting = "source"      // every transformer is a bridge
+	AtSecondary   Siting = "secondary"   // behind each transformer down to low voltage, with no bridges
 )
 
 // Options are what the grid file does not say.
 type Options struct {
 	LowDBPerKM, MediumDBPerKM float64
 	TapDB, BudgetDB           float64
-	MaxMasters                int  // of one segment
-	AtSource                  bool // access points stand at the sources, and every transformer is a bridge
-	Unmerged                  bool // a cable's junctions and spans are its wiring's buses and lines, index for index
+	MaxMasters                int // of one segment
+	MaxMeters                 int
+	AccessPoints              Siting
+	OwnMasters                []int  // the buses at which the topology puts access points itself
+	PerLoad                   bool   // a meter for each load or customer, rather than for each bus
+	Passed                    []bool // by load: it is to have no meter. May be nil
+	Unmerged                  bool   // a cable's junctions and spans are its wiring's buses and lines, index for index
 }
 
 // Layout is a grid's segments and devices. Names lack the grid's own, and
 // devices refer to segments by their index here.
 type Layout struct {
-	Segments []Segment
+	Segments []*Segment
 	Devices  []Device // access points, bridges, then nodes
 	Warnings []string
+	Grid     plan.Grid // its lines get their spans from [Segment.Lay]
+	NoMeter  string    // why there is no node, if there is none
+
+	graph   *graph
+	options Options
 }
 
-// Segment is the cable of one zone. Its stations are left for the caller to seat.
+// Segment is the cable of one zone.
 type Segment struct {
-	Name   string
+	Name, Alias string
+	Wiring      *Wiring
+	Head        int // the bus of its first master
+
+	// These are set by [Segment.Lay].
 	Cable  medium.Cable
 	Places []*plan.Place // by junction; empty without coordinates
-	Wiring *Wiring
-	Head   int // the junction of its first master
+
+	layout *Layout
+	zone   *zone
 }
 
-// Device is a device and its junction on each of its segments.
+// Device is a device and its bus on each of its segments.
 type Device struct {
 	plan.Device
-	UpstreamJunction, DownstreamJunction int
-	UpstreamBus, DownstreamBus           int    // of the segment's wiring
-	Phases                               Phases // of a node's load
-}
-
-// feed is a master: an access point, or a bridge from the bus above.
-type feed struct {
-	id    string
-	above int // a bus, or plan.None
-	Winding
+	UpstreamBus, DownstreamBus int
+	Label, Alias               string // as in [plan.Stand]
+	Phases                     Phases
 }
 
 // Import applies the import rule. It fills in the places that the network lacks.
 func Import(n *Network, options Options) (*Layout, error) {
 	if len(n.Sources) == 0 {
-		return nil, errors.New("the grid has no source in service, so there is nowhere to put an access point; add an ext_grid or a Vsource")
+		return nil, errors.New("the grid has no source in service, so there is nowhere to put an access point; add one, such as an ext_grid or a Vsource")
 	}
-	g := newGraph(n)
+	g := newGraph(n, options.Passed)
 	g.settlePlaces()
-	layout := &Layout{Warnings: n.warnings()}
-	feeds := layout.limitMasters(g, g.feeds(options.AtSource), options.MaxMasters)
-	if len(feeds) == 0 {
+	l := &Layout{Warnings: n.warnings(), Grid: g.plain(), graph: g, options: options}
+	feeds := l.limitMasters(g.feeds(options.AccessPoints))
+	l.addSegments(feeds)
+	switch {
+	case len(l.Segments) > 0:
+	case options.AccessPoints == AtSecondary:
+		return nil, errors.New(`no source feeds a transformer down to 1 kV or less, so access_point_at = "secondary" places nothing; leave it out`)
+	case n.LoadsOff != "":
+		return nil, errors.New("the grid has no meter: " + n.LoadsOff)
+	default:
 		return nil, errors.New("the source feeds no load and no transformer; look for open switches, elements out of service and misspelt buses")
 	}
-	layout.build(g, feeds, options)
-	layout.warnOfUnfed(g)
-	layout.warnOfReach()
-	return layout, nil
+	names := namer{}
+	l.addMasters(feeds, names)
+	if err := l.addMeters(names); err != nil {
+		return nil, err
+	}
+	l.warnOfUnfed()
+	return l, nil
 }
 
-// feeds lists the access points and then the bridges.
-func (g *graph) feeds(atSource bool) []feed {
-	var accessPoints, bridges []feed
-	// Where a source's own zone is a segment, only the transformers beside the source get access points.
-	beside := map[*zone]map[int]bool{}
-	for _, z := range g.fed {
-		if z.root && (z.loads > 0 || atSource) {
-			accessPoints = append(accessPoints, feed{z.source.ID, plan.None, Winding{Bus: z.source.Bus, KV: z.source.KV}})
-			beside[z] = g.busbar(z.source.Bus)
-		}
-	}
-	joined := map[[2]*zone]bool{}
-	for _, t := range g.Transformers {
-		near, far := g.sides(t)
-		for _, w := range far {
-			above := g.zoneOf[near.Bus]
-			pair := [2]*zone{above, g.zoneOf[w.Bus]}
-			switch {
-			case joined[pair]: // in parallel with an earlier one
-			case above.root && !atSource && (above.loads == 0 || beside[above][near.Bus]):
-				accessPoints = append(accessPoints, feed{t.ID, plan.None, w})
-			default:
-				bridges = append(bridges, feed{t.ID, near.Bus, w})
-			}
-			joined[pair] = true
-		}
-	}
-	return append(accessPoints, bridges...)
-}
-
-// sides gives the winding nearest to a source, and those that need a master.
-func (g *graph) sides(t Transformer) (near Winding, far []Winding) {
-	if len(t.Windings) < 2 || g.zoneOf[t.Windings[0].Bus].rank == 0 {
-		return near, nil
-	}
-	near = slices.MinFunc(t.Windings, func(a, b Winding) int { return g.zoneOf[a.Bus].rank - g.zoneOf[b.Bus].rank })
-	var idle []Winding
-	for _, w := range t.Windings {
-		switch z := g.zoneOf[w.Bus]; {
-		case z == g.zoneOf[near.Bus]:
-		case z.loads == 0 && z.transformers[0] == z.transformers[len(z.transformers)-1]:
-			idle = append(idle, w)
-		default:
-			far = append(far, w)
-		}
-	}
-	// An unused tertiary gets nothing, but each transformer gets one device.
-	if len(far) == 0 && len(idle) > 0 {
-		far = idle[:1]
-	}
-	return near, far
-}
-
-// limitMasters keeps each zone's first masters.
-func (l *Layout) limitMasters(g *graph, feeds []feed, most int) []feed {
-	masters := map[*zone]int{}
-	var dropped []string
-	feeds = slices.DeleteFunc(feeds, func(f feed) bool {
-		z := g.zoneOf[f.Bus]
-		if masters[z]++; masters[z] > most {
-			dropped = append(dropped, f.id)
-		}
-		return masters[z] > most
-	})
-	if len(dropped) > 0 {
-		l.warnf("transformers that get no device, as their segment already has the %d master(s) that its protocol and channels allow: %s", most, some(dropped))
-	}
-	return feeds
-}
-
-func (l *Layout) build(g *graph, feeds []feed, options Options) {
-	occupied := make([]bool, len(g.Buses))
-	for bus := range occupied {
-		occupied[bus] = g.loads[bus] > 0
+func (l *Layout) addSegments(feeds []feed) {
+	g, names, wirings := l.graph, namer{}, map[*zone]*Wiring{}
+	for _, bus := range l.options.OwnMasters {
+		feeds = append(feeds, feed{id: g.Buses[bus].ID, name: g.Buses[bus].Name, Winding: Winding{Bus: bus, KV: g.zoneOf[bus].kv}})
 	}
 	for _, f := range feeds {
-		if occupied[f.Bus] = true; f.above != plan.None {
-			occupied[f.above] = true
-		}
-	}
-	names, segmentOf, junctionOf := namer{}, map[*zone]int{}, make([]int, len(g.Buses))
-	wirings := map[*zone]*Wiring{}
-	for _, f := range feeds {
 		z := g.zoneOf[f.Bus]
-		if _, made := segmentOf[z]; !made {
-			segmentOf[z] = len(l.Segments)
-			segment := g.layCable(z, f.KV, occupied, junctionOf, options)
-			segment.Name, segment.Head = names.next("segment", f.id), junctionOf[f.Bus]
-			segment.Wiring = &Wiring{KV: f.KV}
-			l.Segments, wirings[z] = append(l.Segments, segment), segment.Wiring
+		if wirings[z] != nil || z.rank == 0 {
+			continue
 		}
+		for _, bus := range z.buses {
+			l.Grid.Buses[bus].Segment = len(l.Segments)
+		}
+		s := &Segment{Wiring: &Wiring{KV: f.KV}, Head: f.Bus, layout: l, zone: z}
+		s.Name, _, s.Alias = names.name("segment", f.id, f.name, "")
+		l.Segments, wirings[z] = append(l.Segments, s), s.Wiring
 	}
 	g.wire(wirings)
-	for i := range l.Segments {
-		if options.Unmerged {
-			l.Segments[i].spanEachLine(options)
-		}
-	}
-	add := func(kind plan.DeviceKind, name string, up, down int) {
-		d := Device{Device: plan.Device{Name: name, Kind: kind, Upstream: plan.None, Downstream: plan.None}}
-		if down != plan.None {
-			d.Downstream, d.DownstreamJunction, d.Place = segmentOf[g.zoneOf[down]], junctionOf[down], g.Buses[down].Place
-			d.DownstreamBus = g.inZone[down]
-		}
-		if up != plan.None {
-			d.Upstream, d.UpstreamJunction, d.Place = segmentOf[g.zoneOf[up]], junctionOf[up], cmp.Or(d.Place, g.Buses[up].Place)
-			d.UpstreamBus = g.inZone[up]
-		}
-		l.Devices = append(l.Devices, d)
-	}
+}
+
+func (l *Layout) addMasters(feeds []feed, names namer) {
 	for _, f := range feeds {
+		d := l.device(plan.AccessPoint, plan.None, f.Bus)
+		word := "ap"
 		// A bridge with no segment above it could never log in.
-		if f.above != plan.None {
-			if _, served := segmentOf[g.zoneOf[f.above]]; served {
-				add(plan.Bridge, names.next("bridge", f.id), f.above, f.Bus)
-				continue
-			}
+		if f.above != plan.None && l.SegmentAt(f.above) != plan.None {
+			d, word = l.device(plan.Bridge, f.above, f.Bus), "bridge"
 		}
-		add(plan.AccessPoint, names.next("ap", f.id), plan.None, f.Bus)
-	}
-	for index, bus := range g.Buses {
-		if _, served := segmentOf[g.zoneOf[index]]; served && g.loads[index] > 0 {
-			add(plan.Node, names.next("node", bus.ID), index, plan.None)
-		}
+		d.Name, d.Label, d.Alias = names.name(word, f.id, f.name, "")
+		l.Devices = append(l.Devices, d)
 	}
 }
 
-func (l *Layout) warnOfUnfed(g *graph) {
-	var buses, transformers []string
-	loads := 0
-	for index, bus := range g.Buses {
-		if g.loads[index] > 0 && g.zoneOf[index].rank == 0 {
-			loads, buses = loads+g.loads[index], append(buses, bus.ID)
-		}
+func (l *Layout) device(kind plan.DeviceKind, up, down int) Device {
+	d := Device{Device: plan.Device{Kind: kind, Upstream: plan.None, Downstream: plan.None}, UpstreamBus: up, DownstreamBus: down}
+	if down != plan.None {
+		d.Downstream, d.Place = l.SegmentAt(down), l.PlaceOf(down)
 	}
-	if loads > 0 {
-		l.warnf("%d load(s) have no path to a source and get no node; their buses: %s", loads, some(buses))
+	if up != plan.None {
+		d.Upstream, d.Place = l.SegmentAt(up), cmp.Or(d.Place, l.PlaceOf(up))
+	}
+	return d
+}
+
+// SegmentAt is the segment that a bus is part of, or plan.None.
+func (l *Layout) SegmentAt(bus int) int { return l.Grid.Buses[bus].Segment }
+
+// PlaceOf is where a bus is drawn, or nil.
+func (l *Layout) PlaceOf(bus int) *plan.Place { return l.graph.Buses[bus].Place }
+
+// HasLoads reports whether the file has any, in service or not.
+func (l *Layout) HasLoads() bool { return len(l.graph.Loads) > 0 || l.graph.LoadsOff != "" }
+
+// Feeds reports whether a bus has a path to a source.
+func (l *Layout) Feeds(bus int) bool { return l.graph.zoneOf[bus].rank > 0 }
+
+// plain is the grid with no segment yet.
+func (g *graph) plain() plan.Grid {
+	p := plan.Grid{Buses: make([]plan.GridBus, len(g.Buses)), Lines: make([]plan.GridLine, len(g.Lines))}
+	for i, bus := range g.Buses {
+		p.Buses[i] = plan.GridBus{ID: bus.ID, Name: bus.Name, Segment: plan.None}
+	}
+	for i := range g.Lines {
+		line := &g.Lines[i]
+		p.Lines[i] = plan.GridLine{ID: line.ID, Name: line.Name, A: line.A, B: line.B, KM: line.KM, IsSwitch: line.IsSwitch, Open: !line.Conducts(), Span: plan.None}
 	}
 	for _, t := range g.Transformers {
-		if len(t.Windings) > 1 && g.zoneOf[t.Windings[0].Bus].rank == 0 {
-			transformers = append(transformers, t.ID)
+		for _, w := range t.Windings[1:] {
+			p.Joins = append(p.Joins, [2]int{t.Windings[0].Bus, w.Bus})
+		}
+	}
+	for _, source := range g.Sources {
+		p.Sources = append(p.Sources, source.Bus)
+	}
+	return p
+}
+
+func (l *Layout) warnOfUnfed() {
+	var transformers []string
+	for _, t := range l.graph.Transformers {
+		if !l.Feeds(t.Windings[0].Bus) {
+			transformers = append(transformers, called(t.ID, t.Name))
 		}
 	}
 	if len(transformers) > 0 {
-		l.warnf("%d transformer(s) have no path to a source and get no bridge: %s", len(transformers), some(transformers))
+		l.warnf("%d transformer(s) have no path to a source and get no bridge: %s", len(transformers), Some(transformers))
+		l.leaveOut("transformers with no path to a source", len(transformers))
 	}
+}
+
+func (l *Layout) leaveOut(kind string, count int) {
+	if l.Grid.Summary.LeftOut == nil {
+		l.Grid.Summary.LeftOut = map[string]int{}
+	}
+	l.Grid.Summary.LeftOut[kind] += count
 }
 
 func (l *Layout) warnf(format string, args ...any) {
 	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
 }
 
-func some(ids []string) string {
+// Some lists the first few names and counts the rest.
+func Some(ids []string) string {
 	const shown = 3
 	if len(ids) > shown {
 		return fmt.Sprintf("%.200s and %d more", strings.Join(ids[:shown], ", "), len(ids)-shown)
 	}
 	return fmt.Sprintf("%.200s", strings.Join(ids, ", "))
-}
-
-// namer counts the uses of each name.
-type namer map[string]int
-
-// next numbers a name that is taken, in the middle, so that it still ends in the identifier.
-func (n namer) next(kind, id string) string {
-	id = strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return '_'
-		}
-		return r
-	}, id)
-	plain := kind + "-" + id
-	name := plain
-	for n[name] > 0 {
-		n[plain]++
-		name = fmt.Sprintf("%s-%d-%s", kind, n[plain], id)
-	}
-	n[name]++
-	return name
 }

@@ -32,8 +32,6 @@ const substation = "T sub buses=[hv mv] kvs=[110 20];"
 func TestImportRule(t *testing.T) {
 	for _, c := range []struct{ name, script, want, warning string }{
 		{"two levels", substation + "T k buses=[mv lv] kvs=[20 .4];H 1 bus=lv;H 2 bus=lv;H 3 bus=mv", "ap-sub bridge-k<sub node-mv<sub node-lv<k", ""},
-		{"long lines", substation + "L 1 mv a length=15e3;L 2 a b length=15e3;L 3 b c length=20e3;H a bus=a;H b bus=b;H c bus=c",
-			"ap-sub node-a<sub node-b<sub node-c<sub", "1 device(s) are out of their master's reach: node-c."},
 		{"reversed", "T sub buses=[mv hv] kvs=[20 110];T k buses=[lv mv] kvs=[.4 20];H 1 bus=lv", "ap-sub bridge-k<sub node-lv<k", ""},
 		{"parallel", substation + "T twin buses=[hv mv] kvs=[110 20];T a buses=[mv x] kvs=[20 .4];T b buses=[mv y] kvs=[20 .4];L l x y", "ap-sub bridge-a<sub", ""},
 		{"regulator", substation + "T r buses=[mv far] kvs=[20 20];H 1 bus=far", "ap-sub node-far<sub", ""},
@@ -60,7 +58,7 @@ func TestImportRule(t *testing.T) {
 func TestOptionsMoveAndLimitMasters(t *testing.T) {
 	const script = substation + "S s2 hv2 110;T sub2 buses=[hv2 mv] kvs=[110 20]"
 	one, atSource := gridtest.Options, gridtest.Options
-	one.MaxMasters, atSource.AtSource = 1, true
+	one.MaxMasters, atSource.AccessPoints = 1, grid.AtSource
 	if l := gridtest.CheckImport(t, network(t, script), one); gridtest.Devices(l) != "ap-sub" || !strings.HasSuffix(l.Warnings[0], "sub2") {
 		t.Errorf("one master: %s %q", gridtest.Devices(l), l.Warnings)
 	}
@@ -123,7 +121,8 @@ func TestAnyNetworkGivesASoundLayout(t *testing.T) {
 			}
 		}
 		options := gridtest.Options
-		options.MaxMasters, options.AtSource = rapid.IntRange(1, 3).Draw(t, "masters"), rapid.Bool().Draw(t, "at source")
+		options.MaxMasters, options.PerLoad = rapid.IntRange(1, 3).Draw(t, "masters"), rapid.Bool().Draw(t, "per load")
+		options.AccessPoints = rapid.SampledFrom([]grid.Siting{grid.AtTransformer, grid.AtSource, grid.AtSecondary}).Draw(t, "siting")
 		gridtest.CheckImport(t, n, options)
 	})
 }
@@ -149,8 +148,12 @@ func TestContractingChainsChangesNoErrorRate(t *testing.T) {
 		}
 		layout := gridtest.CheckImport(t, n, gridtest.Options)
 		short := layout.Segments[0].Cable
-		for _, d := range layout.Devices {
-			short.StationAt = append(short.StationAt, d.UpstreamJunction+d.DownstreamJunction)
+		// Cutting a line of either must come to the same, too.
+		if cut := rapid.IntRange(-len(n.Lines), len(n.Lines)-1).Draw(t, "cut"); cut >= 0 {
+			whole.Spans[cut].LossDB = math.Inf(1)
+			for _, span := range layout.Grid.Severed(0, []int{cut}) {
+				short.Spans[span].LossDB = math.Inf(1)
+			}
 		}
 		got, want := make([]float64, len(short.StationAt)), make([]float64, len(whole.StationAt))
 		for from := range want {

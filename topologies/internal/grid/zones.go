@@ -9,6 +9,7 @@ import (
 type zone struct {
 	buses        []int
 	loads        int
+	kv           float64
 	transformers []int
 	source       *Source // the first that feeds it directly
 	rank         int     // from 1, in order of distance from a source; 0 if there is no path
@@ -27,18 +28,21 @@ type graph struct {
 	// Transformers hides the network's, and has only the windings that are connected.
 	Transformers []Transformer
 
-	loads  []int   // by bus
+	passed []bool  // as in Options
+	loads  []int   // by bus: those that are to have a meter
 	arms   [][]arm // by bus
 	zoneOf []*zone // by bus
 	inZone []int   // by bus: its index among its zone's
 	fed    []*zone // by rank
 }
 
-func newGraph(n *Network) *graph {
-	g := &graph{Network: n, arms: make([][]arm, len(n.Buses)), zoneOf: make([]*zone, len(n.Buses))}
+func newGraph(n *Network, passed []bool) *graph {
+	g := &graph{Network: n, passed: passed, arms: make([][]arm, len(n.Buses)), zoneOf: make([]*zone, len(n.Buses))}
 	g.loads, g.inZone = make([]int, len(n.Buses)), make([]int, len(n.Buses))
-	for _, load := range n.Loads {
-		g.loads[load.Bus]++
+	for i, load := range n.Loads {
+		if g.metered(i) {
+			g.loads[load.Bus]++
+		}
 	}
 	g.Transformers = n.Connected()
 	g.joinBuses()
@@ -50,15 +54,23 @@ func newGraph(n *Network) *graph {
 	for i, t := range g.Transformers {
 		for _, w := range t.Windings {
 			g.zoneOf[w.Bus].transformers = append(g.zoneOf[w.Bus].transformers, i)
+			g.zoneOf[w.Bus].kv = w.KV
 		}
+	}
+	for _, source := range n.Sources {
+		g.zoneOf[source.Bus].kv = source.KV
 	}
 	g.rankZones()
 	return g
 }
 
+func (g *graph) metered(load int) bool {
+	return !g.Loads[load].Unmetered && (g.passed == nil || !g.passed[load])
+}
+
 // FeedsAllLoads reports whether there are loads, and each has a path to a source.
 func (n *Network) FeedsAllLoads() bool {
-	g := newGraph(n)
+	g := newGraph(n, nil)
 	return len(n.Loads) > 0 && !slices.ContainsFunc(n.Loads, func(load Load) bool { return g.zoneOf[load.Bus].rank == 0 })
 }
 

@@ -36,6 +36,19 @@ func newDirectory(p *plan.Plan, layout *engine.Layout) *Directory {
 			d.AccessPoints, d.byIsland[d.islandOf(i)] = append(d.AccessPoints, i), append(d.accessPointsNear(i), i)
 		}
 	}
+	// A grid file's own names serve too, where they are unique.
+	bearers := map[string][]int{}
+	for i := range p.Devices {
+		for _, alias := range p.Devices[i].Aliases() {
+			bearers[alias] = append(bearers[alias], i)
+		}
+	}
+	for alias, devices := range bearers {
+		_, err := strconv.ParseUint(alias, 10, 32) // a number is an address
+		if _, taken := d.byName[alias]; !taken && err != nil && len(devices) == 1 {
+			d.byName[alias] = devices[0]
+		}
+	}
 	return d
 }
 

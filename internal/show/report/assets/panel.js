@@ -43,6 +43,7 @@ function devicePanel(network, site, state, linkTo) {
     element("header", "", element("h3", "", site.name), statusPill(state.status, site.kind)),
     element("p", "muted", `${wordsOf(site.kind)} ${site.upstream && site.downstream ? `from ${site.upstream} to ${site.downstream}` : `on ${site.upstream ?? site.downstream}`}`),
     factList([
+      ["In the grid file", site.label],
       ["Hops", state.hops > 0 && `${state.hops}`],
       ["Parent", state.parent && linkTo(state.parent)],
       ["Logins", state.logins > 0 && `${countText(state.logins)}, first after ${secondsText(state.first_login_s)}`],

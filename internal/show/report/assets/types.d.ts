@@ -16,6 +16,7 @@ interface Network {
 interface Site {
   name: string;
   kind: DeviceKind;
+  label?: string;
   upstream?: string;
   downstream?: string;
   x: number;

@@ -78,12 +78,12 @@ class NetworkView {
 
   #searchBox() {
     const [box, suggestions] = [element("input"), element("datalist")];
-    const matches = () => this.#network.sites.filter(({ name }) => name.toLowerCase().includes(box.value.toLowerCase())).slice(0, 20);
+    const matches = () => this.#network.sites.filter(({ name, label }) => `${name} ${label ?? ""}`.toLowerCase().includes(box.value.toLowerCase())).slice(0, 20);
     [box.type, box.placeholder, box.ariaLabel, suggestions.id] = ["search", "Find a device", "Find a device", "device-names"];
     box.setAttribute("list", suggestions.id);
     box.addEventListener("input", () => {
       this.select(box.value);
-      suggestions.replaceChildren(...matches().map(({ name }) => new Option("", name)));
+      suggestions.replaceChildren(...matches().map(({ name, label }) => new Option(label ?? "", name)));
     });
     box.addEventListener("change", () => {
       const found = box.value === "" || this.select(box.value) || this.select(matches()[0]?.name);
@@ -101,6 +101,7 @@ class NetworkView {
     if (!state) return;
     const figures = state.members ?? state;
     const facts = [
+      site.label,
       state.members && `${countText(state.members.logged_in)} of ${countText(site.members ?? 0)} logged in`,
       state.status !== "up" && STATUSES[state.status].text,
       figures.hops > 0 && pluralText(figures.hops, "hop"),

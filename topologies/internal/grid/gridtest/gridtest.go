@@ -5,6 +5,7 @@ package gridtest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ import (
 )
 
 // Options lose 1 dB a metre on low voltage.
-var Options = grid.Options{LowDBPerKM: 1000, MediumDBPerKM: 3, TapDB: 1.5, BudgetDB: 50, MaxMasters: 4}
+var Options = grid.Options{LowDBPerKM: 1000, MediumDBPerKM: 3, TapDB: 1.5, BudgetDB: 50, MaxMasters: 4, MaxMeters: 1000}
 
 // Network lists what is switched on: lines as a-b:metres, transformers as id(bus@kV ...), and loads as bus*count.
 func Network(n *grid.Network) string {
@@ -54,6 +55,21 @@ func Devices(l *grid.Layout) string {
 	return strings.Join(parts, " ")
 }
 
+// Lay makes the cables for the layout's own devices, in their order.
+func Lay(l *grid.Layout) {
+	stations := make([][]int, len(l.Segments))
+	for _, d := range l.Devices {
+		for _, at := range [][2]int{{d.Upstream, d.UpstreamBus}, {d.Downstream, d.DownstreamBus}} {
+			if at[0] != plan.None {
+				stations[at[0]] = append(stations[at[0]], at[1])
+			}
+		}
+	}
+	for i, s := range l.Segments {
+		s.Lay(stations[i])
+	}
+}
+
 // CheckImport fails unless the network is refused, or gives a layout in which names
 // are unique, bridges make no loop, and an access point stands above every device.
 func CheckImport(t interface {
@@ -63,13 +79,9 @@ func CheckImport(t interface {
 	if err != nil {
 		return nil
 	}
+	Lay(layout)
 	names, masters := map[string]bool{}, make([]int, len(layout.Segments))
 	for _, d := range layout.Devices {
-		for _, at := range [][2]int{{d.Upstream, d.UpstreamJunction}, {d.Downstream, d.DownstreamJunction}} {
-			if at[0] != plan.None && (at[1] < 0 || at[1] >= layout.Segments[at[0]].Cable.Junctions) {
-				t.Fatalf("%s is at no junction", d.Name)
-			}
-		}
 		if names[d.Name] {
 			t.Fatalf("two devices are named %s", d.Name)
 		}
@@ -88,6 +100,9 @@ func CheckImport(t interface {
 		}
 	}
 	for i, s := range layout.Segments {
+		if slices.Contains(s.Cable.StationAt, plan.None) {
+			t.Fatalf("a station of %s is at no junction", s.Name)
+		}
 		if masters[i] != 0 || len(s.Places) != 0 && len(s.Places) != s.Cable.Junctions {
 			t.Fatalf("%s is in a loop of bridges, or only partly placed: %s", s.Name, Devices(layout))
 		}
