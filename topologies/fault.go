@@ -33,10 +33,10 @@ func (l *loader) decodeFault(b *block) {
 }
 
 func (l *loader) decodeStrikes(b *block, f *plan.Fault) {
-	b.duration("at", &f.At, 0, maxDuration)
+	b.moment("at", &f.At, 0, 0)
 	b.duration("duration", &f.Duration, time.Nanosecond, maxDuration)
 	b.duration("every", &f.Every, time.Millisecond, maxDuration)
-	b.duration("stop", &f.Stop, time.Nanosecond, maxDuration)
+	b.moment("stop", &f.Stop, time.Nanosecond, f.At+1)
 	b.duration("mtbf", &f.MTBF, time.Millisecond, maxDuration)
 	b.duration("mttr", &f.MTTR, time.Millisecond, maxDuration)
 	endsByItself := f.Kind == plan.Crash || f.Kind == plan.Hang

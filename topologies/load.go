@@ -145,6 +145,7 @@ func (l *loader) decodeSimulation(b *block, options Options) bool {
 		return false
 	}
 	b.duration("duration", &l.plan.Duration, 0, maxDuration)
+	l.decodeBegins(b)
 	b.unsigned("seed", &l.plan.Seed, 0, math.MaxUint64)
 	if split := false; b.flag("split", &split) {
 		l.plan.Split = &split

@@ -51,6 +51,7 @@ func (t *Topology) resolved(changes Changes) []byte {
 	var text bytes.Buffer
 	fmt.Fprintf(&text, heading+"simulation {\nformat = %d\nduration = %q\nseed = %d\n",
 		format, formatDuration(t.Plan.Duration), t.Plan.Seed)
+	text.WriteString(beginsLine(t.Plan.Calendar))
 	if t.Plan.Split != nil {
 		fmt.Fprintf(&text, "split = %t\n", *t.Plan.Split)
 	}

@@ -79,8 +79,9 @@ func (b *block) payloadSize(name string, into *int) {
 func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
 	t.Timeout = l.defaultTimeout(t.Size + t.ResponseSize)
 	b.duration("timeout", &t.Timeout, time.Millisecond, maxDuration)
-	hasStop := b.duration("stop", &t.Stop, time.Nanosecond, maxDuration)
-	if b.duration("start", &t.Start, 0, maxDuration); !b.has("start") {
+	b.moment("start", &t.Start, 0, 0)
+	hasStop := b.moment("stop", &t.Stop, time.Nanosecond, t.Start+1)
+	if !b.has("start") {
 		t.Start = l.defaultStart(t.Stop)
 		l.draft.fillIn(b, "start", t.Start)
 	}

@@ -22,6 +22,7 @@ type Plan struct {
 	Name         string // of the topology file, without its folder
 	Duration     time.Duration
 	Seed         uint64
+	Calendar     Calendar
 	Split        *bool // whether a cluster splits the largest island; nil leaves it to the cluster
 	Supervision  supervision.Policy
 	Segments     []Segment
