@@ -3,7 +3,9 @@ package apdu
 import "github.com/remplictl/rempli/actors/dlms/internal/axdr"
 
 // Named makes an object whose OBIS code ends in 255.
-func Named(class uint16, a, b, c, d, e byte) Object { return Object{class, [6]byte{a, b, c, d, e, 255}} }
+func Named(class uint16, a, b, c, d, e byte) Object {
+	return Object{class, [6]byte{a, b, c, d, e, 255}}
+}
 
 // The objects that both meters and their clients know.
 var (
