@@ -87,7 +87,10 @@ func (c *centre) openPeriod() {
 
 func (c *centre) hear(heard *bus.Heard) {
 	var f frame.Frame
-	if !f.Decode(heard.Data) || f.To != c.socket.Serial {
+	if !f.Decode(heard.Data) {
+		return
+	}
+	if c.noteSeeker(&f, heard.Weakness); f.To != c.socket.Serial {
 		return
 	}
 	if f.Kind == frame.Join && !c.hasRoom(bus.Repeated) || !c.acknowledge(&f, heard.End) {

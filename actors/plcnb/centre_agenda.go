@@ -75,27 +75,47 @@ func (c *centre) expireJobs() {
 	})
 }
 
-// firstJob is the most urgent job that is still needed, or nil.
-func (c *centre) firstJob() (*job, link.Priority) {
+// nextJob is the most urgent job that is still needed and fits the period, or nil.
+// A shorter one may overtake, but not one for the same meter.
+func (c *centre) nextJob() (*job, link.Priority) {
 	for priority := range link.Priority(link.Priorities) {
-		for len(c.jobs[priority]) > 0 {
-			j := c.jobs[priority][0]
-			if j.member == nil && c.planBroadcast(j) || j.member != nil && (j.send != nil || j.member.hasMore) {
+		var overtaken []*member
+		for at := 0; at < len(c.jobs[priority]); at++ {
+			j := c.jobs[priority][at]
+			if slices.Contains(overtaken, j.member) {
+				continue
+			}
+			if !c.needed(j) {
+				if c.takeJob(j, priority); j.send != nil {
+					c.port.Done(j.send, true)
+				}
+				at--
+				continue
+			}
+			if _, _, length := c.plan(j); c.fits(length) {
 				return j, priority
 			}
-			if c.popJob(priority); j.send != nil {
-				c.port.Done(j.send, true)
+			if j.send != nil {
+				overtaken = append(overtaken, j.member)
 			}
 		}
 	}
 	return nil, 0
 }
 
-func (c *centre) popJob(priority link.Priority) {
-	if j := c.jobs[priority][0]; j.send == nil {
+func (c *centre) needed(j *job) bool {
+	if j.member == nil {
+		return c.planBroadcast(j)
+	}
+	return j.send != nil || j.member.hasMore
+}
+
+func (c *centre) takeJob(j *job, priority link.Priority) {
+	if j.send == nil {
 		j.member.fetching[priority] = false
 	}
-	c.jobs[priority] = slices.Delete(c.jobs[priority], 0, 1)
+	at := slices.Index(c.jobs[priority], j)
+	c.jobs[priority] = slices.Delete(c.jobs[priority], at, at+1)
 }
 
 // planBroadcast reports whether a broadcast has a dialog left. It goes to enough
@@ -131,7 +151,9 @@ func (c *centre) askDue() (next kernel.Time) {
 		if m.askAt != 0 {
 			next = min(next, m.askAt)
 		}
-		next = min(next, m.checkAt)
+		if m.checkAt > c.now() {
+			next = min(next, m.checkAt)
+		}
 	}
 	return next
 }
@@ -144,7 +166,7 @@ func (c *centre) dueCheck(work bool) *member {
 	for _, m := range c.members {
 		late := c.now() - m.checkAt
 		switch {
-		case late < 0:
+		case late < 0 || !c.fits(2*c.polledWay(frame.Contention, len(m.route), 0)):
 			continue
 		case m.repeater && c.config.Interrogation && m.failures == 0 && late >= c.syncEvery:
 			return m

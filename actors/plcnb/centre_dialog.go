@@ -44,12 +44,10 @@ func (c *centre) turn() {
 	}
 	c.refresh()
 	next := c.askDue()
-	j, priority := c.firstJob()
+	j, priority := c.nextJob()
 	switch due := c.dueCheck(j != nil); {
 	case due != nil && (j == nil || priority > link.Critical):
-		if c.fits(due, 0) {
-			c.check(due)
-		}
+		c.check(due)
 	case j != nil:
 		c.work(j, priority)
 	case next != kernel.Never:
@@ -57,15 +55,30 @@ func (c *centre) turn() {
 	}
 }
 
-// fits reports whether a dialog may begin now. If not, the next period will bring another turn.
-func (c *centre) fits(m *member, payloadBytes int) bool {
+// fits reports whether a dialog of that length may begin now. If not, the next period will bring another turn.
+func (c *centre) fits(length kernel.Time) bool {
 	if !c.config.Interrogation {
 		return true
 	}
-	contentionStart, _ := c.periods.contentionAt(c.now())
-	left := contentionStart - c.now()
+	left := c.periods.interrogationLeft(c.now())
 	// One that is longer than a whole period must run over.
-	return left > 0 && (!c.periodUsed || c.dialog(len(m.route), payloadBytes) <= left)
+	return length <= left || left > 0 && !c.periodUsed && length > c.usable(c.periods)
+}
+
+// plan gives a job's next dialog and its length. A fetch is for a payload. The
+// answer to any other needs no room for one: a meter holds back what does not fit.
+func (c *centre) plan(j *job) (m *member, kind frame.Kind, length kernel.Time) {
+	var down, up int
+	switch m, kind = j.member, frame.Data; {
+	case j.send == nil:
+		kind, up = frame.Poll, c.config.PayloadBytes
+	case m == nil:
+		m, kind = j.targets[0], frame.Broadcast
+		fallthrough
+	default:
+		down = len(j.send.Data)
+	}
+	return m, kind, c.polledWay(kind, len(m.route), down) + c.polledWay(frame.Answer, len(m.route), up)
 }
 
 // check asks a meter whether it is there, or tells one that was logged out.
@@ -82,16 +95,7 @@ func (c *centre) check(m *member) {
 }
 
 func (c *centre) work(j *job, priority link.Priority) {
-	m, kind, payloadBytes := j.member, frame.Poll, c.config.PayloadBytes
-	if j.send != nil {
-		kind, payloadBytes = frame.Data, payloadBytes+len(j.send.Data)
-	}
-	if m == nil {
-		m, kind = j.targets[0], frame.Broadcast
-	}
-	if !c.fits(m, payloadBytes) {
-		return
-	}
+	m, kind, _ := c.plan(j)
 	o := &outgoing{Frame: c.downFrame(kind, m)}
 	o.Priority, c.served[priority] = uint8(priority), c.now()
 	if j.send != nil {
@@ -102,7 +106,7 @@ func (c *centre) work(j *job, priority link.Priority) {
 		o.send, o.Epoch, o.Number = nil, c.epoch(), j.number
 		j.targets = j.targets[1:]
 	} else {
-		c.popJob(priority)
+		c.takeJob(j, priority)
 	}
 	c.beginDialog(m, o)
 }

@@ -18,17 +18,19 @@ type meter struct {
 	sync       syncState
 	neighbours neighbours
 	joining    joining
+	seeking    seeking
 	sessions   uint8        // begun by this incarnation
 	place      *association // nil while it is outside the tree
 	uplink     uplink
 	pace       pace
 
-	joinTimer, surveyTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
+	joinTimer, seekTimer, surveyTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
 }
 
 // A meter's timers.
 type (
 	joinDue      struct{}
+	seekDue      struct{}
 	surveyDue    struct{}
 	keepAliveDue struct{}
 	watchDue     struct{}
@@ -55,6 +57,8 @@ func (m *meter) Receive(ctx actor.Context) {
 		m.setStatus(message)
 	case *joinDue:
 		m.joinTimeUp()
+	case *seekDue:
+		m.seek()
 	case *surveyDue:
 		m.survey()
 	case *keepAliveDue:
@@ -75,8 +79,11 @@ func (m *meter) hear(heard *bus.Heard) {
 	if !f.Decode(heard.Data) {
 		return
 	}
-	if p := m.place; p != nil && f.From == p.parent() {
-		p.parentHeard = m.now()
+	if p := m.place; p != nil {
+		if f.From == p.parent() {
+			p.parentHeard = m.now()
+		}
+		m.noteSeeker(&f, heard.Weakness)
 	}
 	switch f.Kind {
 	case frame.KeepAlive:

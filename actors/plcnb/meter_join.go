@@ -52,7 +52,7 @@ func (m *meter) hearKeepAlive(f *frame.Frame, heard *bus.Heard) {
 	if m.config.Interrogation {
 		m.reachSync(partial)
 	}
-	cost := min(f.Cost+linkCost(heard.Weakness), unreachable-1)
+	cost := min(f.Cost+linkCost(heard.Weakness, m.wayBack(f, heard.Weakness)), unreachable-1)
 	usable := len(f.Route) < frame.MaxHops && !slices.Contains(f.Route, m.socket.Serial)
 	if m.place != nil && f.From == m.place.parent() {
 		m.followParent(f, cost, usable)
@@ -65,11 +65,12 @@ func (m *meter) hearKeepAlive(f *frame.Frame, heard *bus.Heard) {
 		return
 	}
 	interval := fromSeconds(f.IntervalS)
-	n := neighbour{serial: f.From, route: f.Route, cost: cost, until: m.now() + missedKeepAlives*interval}
+	n := neighbour{serial: f.From, route: f.Route, cost: cost, doubted: m.doubts(f.From), until: m.now() + missedKeepAlives*interval}
 	if f.IntervalS > wholeSeconds(m.beat) {
 		n.extra = promoteCost
 	}
 	m.neighbours.note(n, m.now(), forgivenBeats*m.beat)
+	m.planSeek(&n)
 	m.considerJoining()
 }
 
@@ -79,7 +80,7 @@ func (m *meter) choice() *neighbour {
 	if n == nil || !m.maySend() {
 		return nil
 	}
-	if p := m.place; p != nil && (n.serial == p.parent() || n.cost+n.strikes+worthMoving > p.cost) {
+	if p := m.place; p != nil && (n.doubted || !p.gainsBy(n)) {
 		return nil
 	}
 	return n
@@ -118,6 +119,10 @@ func (m *meter) join() {
 	o.Set(frame.RelayOnly, m.relayOnly)
 	o.Set(frame.Moving, m.place != nil)
 	m.explain("its JOIN has not been answered")
+	if n.doubted {
+		m.explain("it hears neighbours, but none has shown that it hears the meter")
+		m.seek()
+	}
 	m.enqueue(bus.New, o)
 }
 
@@ -126,13 +131,14 @@ func isJoin(o *outgoing) bool { return o.Kind == frame.Join }
 func (m *meter) joinSent(o *outgoing, crossed bool) {
 	switch {
 	case crossed:
-		m.joining.stage = awaitingAccept
+		m.joining.stage, m.seeking.unheard = awaitingAccept, 0
 		// Every hop may have a queue, and an interrogation period may come between.
 		wait := 16*m.dialog(len(o.Route), 0) + m.periods.interrogation
 		m.joinTimer.Set(m.socket.Cell, m.now()+wait, &joinDue{})
 	case o.crowded:
 		m.joinFailed(m.random().Uint32N(4) / 3) // the crowd is a likelier cause than the neighbour
 	default:
+		m.joinUnheard(o.To)
 		m.joinFailed(hopCost / 2)
 	}
 }
@@ -170,7 +176,7 @@ func (m *meter) accepted(f *frame.Frame) {
 	m.joinTimer.Stop()
 	m.withdraw(bus.New, isJoin)
 	if m.place == nil {
-		m.pace = pace{}
+		m.pace, m.seeking.seeks = pace{}, 0
 		m.enter(f, cost)
 		return
 	}

@@ -37,6 +37,10 @@ type association struct {
 
 func (p *association) parent() uint32 { return parentOn(p.route, p.centre) }
 
+func (p *association) gainsBy(n *neighbour) bool {
+	return n.serial != p.parent() && n.cost+n.strikes+worthMoving <= p.cost
+}
+
 func parentOn(route []uint32, centre uint32) uint32 {
 	if len(route) == 1 {
 		return centre

@@ -94,9 +94,15 @@ func (m *meter) answer() {
 	if len(u.waiting) > 0 {
 		o.Priority = uint8(u.waiting[0].Priority)
 	}
-	if o.Kind == frame.Contention {
+	switch {
+	case o.Kind == frame.Contention:
 		m.describePeriods(&o.Frame, m.sync.every)
-	} else if len(u.waiting) > 0 {
+	case len(u.waiting) == 0:
+	case m.overruns(len(u.waiting[0].Data)):
+		// The contention period is nearer than the next poll.
+		m.enqueue(bus.Polled, o)
+		return
+	default:
 		o.carry(u.waiting[0].Send)
 		u.waiting = slices.Delete(u.waiting, 0, 1)
 	}
@@ -105,6 +111,17 @@ func (m *meter) answer() {
 	if o.Has(frame.More) {
 		m.awaitPoll()
 	}
+}
+
+// overruns reports whether it is that payload which would keep an answer from reaching
+// the centre within the interrogation period, although a fetch of it fits into one.
+func (m *meter) overruns(payloadBytes int) bool {
+	if !m.config.Interrogation {
+		return false
+	}
+	hops, left := len(m.place.route), m.periods.interrogationLeft(m.now())
+	full := m.polledWay(frame.Answer, hops, payloadBytes)
+	return m.polledWay(frame.Answer, hops, 0) <= left+m.cifs && full > left && m.polledWay(frame.Poll, hops, 0)+full <= m.usable(m.periods)
 }
 
 func (m *meter) awaitPoll() {

@@ -22,17 +22,25 @@ type neighbour struct {
 	route    []uint32
 	cost     uint32 // of the route through it
 	extra    uint32 // for its promotion
+	doubted  bool   // the meter is wary, and has no echo from it
 	strikes  uint32 // added for each JOIN that failed
 	struckAt kernel.Time
 	until    kernel.Time // when it counts as gone
 }
 
-func (n *neighbour) price() uint32 { return n.cost + n.extra + n.strikes }
+// price puts those that are doubted after all others.
+func (n *neighbour) price() uint32 {
+	price := n.cost + n.extra + n.strikes
+	if n.doubted {
+		price += 4 * unreachable
+	}
+	return price
+}
 
-// linkCost counts a frame and its acknowledgement as equally likely to be missed.
-func linkCost(weakness uint8) uint32 {
-	heard := 16 - uint32(min(weakness, 15))
-	return hopCost * 16 * 16 / (heard * heard)
+// linkCost takes the weakness of both ways, since a frame needs its acknowledgement.
+func linkCost(down, up uint8) uint32 {
+	heard := func(weakness uint8) uint32 { return 16 - uint32(min(weakness, 15)) }
+	return hopCost * 16 * 16 / (heard(down) * heard(up))
 }
 
 // neighbours are the best that a meter has heard.

@@ -201,7 +201,7 @@ func TestContentionMACSendsNoSynchronisation(t *testing.T) {
 	rig.Advance(30 * time.Minute)
 	var bits int64
 	for _, f := range *frames {
-		bits += 8 * int64(2+f.Kind.Bytes(len(f.Route), 0))
+		bits += 8 * int64(2+f.Bytes())
 		if f.Kind == frame.Contention || f.RemainingSlots != 0 {
 			t.Fatalf("at %v: %+v", f.start, f.Frame)
 		}

@@ -38,6 +38,8 @@ type station struct {
 	token    uint32
 	recent   [8]hopID // acknowledged, to tell a retry from a new frame
 	newest   int
+
+	echoesOwed, echoesSent echoes
 }
 
 type hopID struct {
@@ -152,12 +154,10 @@ func (s *station) contend(lane bus.Lane) {
 	slots := s.random().Int64N(windowSlots)
 	if o.retries > 0 {
 		// Hidden stations collide again unless they part by more than a frame's length.
-		slots += s.random().Int64N(int64(s.hop(o.bytes())/s.Slot)<<min(o.retries-1, maxDoublings) + 1)
+		slots += s.random().Int64N(int64(s.hop(o.Bytes())/s.Slot)<<min(o.retries-1, maxDoublings) + 1)
 	}
 	s.handOver(lane, slots, s.now())
 }
-
-func (o *outgoing) bytes() int { return o.Kind.Bytes(len(o.Route), len(o.Payload)) }
 
 func (s *station) handOver(lane bus.Lane, slots int64, from kernel.Time) {
 	o := s.lanes[lane][0]
@@ -169,7 +169,7 @@ func (s *station) handOver(lane bus.Lane, slots int64, from kernel.Time) {
 		request.PeriodEnd, request.Cycle = s.periods.end, s.periods.cycle()
 	}
 	if lane != bus.Polled && s.config.Interrogation {
-		length := s.AirTime(o.bytes()) + s.AckTime()
+		length := s.AirTime(o.Bytes()) + s.AckTime()
 		start, end := s.periods.contentionAt(from + length)
 		request.NotBefore, request.NotAfter = start, end-length
 	}
@@ -191,7 +191,7 @@ func (s *station) settle(outcome *bus.Outcome) (finished *outgoing, crossed bool
 	}
 	if o.retries > 0 || o.again {
 		s.socket.Observer.Counters().Retries++
-		s.socket.Observer.Count("retransmitted_bits", bus.Bits(o.bytes()))
+		s.socket.Observer.Count("retransmitted_bits", bus.Bits(o.Bytes()))
 	}
 	if outcome.Result == bus.Unanswered && o.retries < s.retryLimit(lane, o) {
 		o.retries++
@@ -217,10 +217,12 @@ func (s *station) retryLimit(lane bus.Lane, o *outgoing) int {
 func (s *station) sendKeepAlive(lane bus.Lane, route []uint32, epoch, cost uint32, next kernel.Time) {
 	s.withdraw(lane, func(o *outgoing) bool { return o.Kind == frame.KeepAlive })
 	if s.hasRoom(lane) {
-		s.enqueue(lane, &outgoing{own: true, Frame: frame.Frame{
+		o := &outgoing{own: true, Frame: frame.Frame{
 			Kind: frame.KeepAlive, Management: true, To: frame.Everyone,
-			Route: route, Epoch: epoch, Cost: cost, IntervalS: wholeSeconds(next),
-		}})
+			Route: route, Epoch: epoch, Cost: cost, IntervalS: wholeSeconds(next), Echoes: s.takeEchoes(),
+		}}
+		o.Set(frame.HasEchoes, len(o.Echoes) > 0)
+		s.enqueue(lane, o)
 	}
 }
 

@@ -50,6 +50,16 @@ func (t *timing) dialog(hops, payloadBytes int) kernel.Time {
 	return kernel.Time(hops) * (t.hop(kind.Bytes(hops, 0)) + t.hop(kind.Bytes(hops, payloadBytes)))
 }
 
+// polledWay is how long a frame of an interrogation period takes over a whole route, waiting only SIFS at each hop.
+func (t *timing) polledWay(kind frame.Kind, hops, payloadBytes int) kernel.Time {
+	return kernel.Time(hops) * (t.SIFS + t.Slot + t.AirTime(kind.Bytes(hops, payloadBytes)) + t.AckTime())
+}
+
+// usable is the part of an interrogation period that follows its opening frame.
+func (t *timing) usable(p periods) kernel.Time {
+	return p.interrogation - t.polledWay(frame.Contention, 1, 0)
+}
+
 // transit is how long a full frame usually takes on an idle segment, with the wait for the line.
 func (t *timing) transit(hops int) kernel.Time {
 	wait := t.cifs + kernel.Time(t.cwc)*t.Slot/2
@@ -78,6 +88,12 @@ func (p periods) contentionAt(at kernel.Time) (start, end kernel.Time) {
 	}
 	end = at + cycle - ((at-p.end)%cycle+cycle)%cycle
 	return end - p.contention, end
+}
+
+// interrogationLeft is 0 or less in a contention period.
+func (p periods) interrogationLeft(at kernel.Time) kernel.Time {
+	start, _ := p.contentionAt(at)
+	return start - at
 }
 
 // scatter moves a time that falls in an interrogation period to anywhere in the

@@ -133,7 +133,7 @@ func (l *line) arrive(t *transmission) {
 	case l.segment.Channel.PER(t.sender, addressee) < 1:
 		l.observer.Count("frames_collided", 1)
 	}
-	if !f.Timed() && f.Kind != frame.Broadcast {
+	if !f.Timed() && f.Kind != frame.Broadcast && f.Kind != frame.Seek {
 		return
 	}
 	for station := range l.segment.Channel.Reach(t.sender) {
@@ -150,6 +150,8 @@ func (m *modemState) overhears(f *frame.Frame, now kernel.Time) bool {
 		return f.From == m.filter.Parent || f.Cost < m.filter.BelowCost
 	case frame.Contention:
 		return now >= m.nextSync && (m.filter.SyncFrom == f.From || m.filter.SyncFrom == frame.Everyone)
+	case frame.Seek:
+		return true
 	default:
 		return m.filter.Broadcasts
 	}

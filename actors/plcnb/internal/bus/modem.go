@@ -33,7 +33,7 @@ type Request struct {
 	PeriodEnd, Cycle kernel.Time
 }
 
-// Filter says which frames a modem passes on, besides those addressed to it.
+// Filter says which frames a modem passes on, besides SEEKs and those addressed to it.
 type Filter struct {
 	Parent     uint32      // whose KeepAlive frames to pass
 	BelowCost  uint32      // and those of anyone with a lower cost
@@ -163,7 +163,7 @@ func (m *Modem) Listen(f Filter) {
 
 // Contend puts a frame into a lane, in place of any other.
 func (m *Modem) Contend(lane Lane, r Request, f *frame.Frame) {
-	m.post(f.Append(pack(opContend, f.Kind.Bytes(len(f.Route), len(f.Payload)), m.station, int64(lane),
+	m.post(f.Append(pack(opContend, f.Bytes(), m.station, int64(lane),
 		int64(r.Token), int64(r.Wait), r.Slots, int64(r.NotBefore), int64(r.NotAfter), int64(r.PeriodEnd), int64(r.Cycle))))
 }
 

@@ -16,7 +16,7 @@ const (
 
 // Append encodes the frame at the end of b.
 func (f *Frame) Append(b []byte) []byte {
-	b = slices.Grow(b, f.Kind.Bytes(len(f.Route), len(f.Payload)))
+	b = slices.Grow(b, f.Bytes())
 	control := version<<6 | byte(f.Kind)
 	if f.Management {
 		control |= managementBit
@@ -41,6 +41,12 @@ func (f *Frame) Append(b []byte) []byte {
 	for _, field := range layouts[f.Kind] {
 		for i := fieldBytes[field] - 1; i >= 0; i-- {
 			b = append(b, byte(*values[field]>>(8*i)))
+		}
+	}
+	if f.Has(HasEchoes) {
+		b = append(b, byte(len(f.Echoes)))
+		for _, echo := range f.Echoes {
+			b = append(binary.BigEndian.AppendUint32(b, echo.Serial), echo.Weakness)
 		}
 	}
 	b = append(b, f.Payload...)
@@ -77,6 +83,15 @@ func (f *Frame) decodeBody(b []byte) bool {
 	for _, field := range layouts[f.Kind] {
 		for range fieldBytes[field] {
 			*values[field], b = *values[field]<<8|uint32(b[0]), b[1:]
+		}
+	}
+	if f.Has(HasEchoes) {
+		if len(b) == 0 || len(b) <= echoBytes*int(b[0]) {
+			return false
+		}
+		f.Echoes, b = make([]Echo, b[0]), b[1:]
+		for i := range f.Echoes {
+			f.Echoes[i], b = Echo{binary.BigEndian.Uint32(b), b[4]}, b[echoBytes:]
 		}
 	}
 	f.Payload = b

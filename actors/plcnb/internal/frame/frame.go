@@ -16,11 +16,12 @@ const (
 	Broadcast              // a poll with a payload for all who overhear it
 	Answer                 // to a poll
 	Report                 // what a meter sends unasked
+	Seek                   // a meter asks who hears it
 	kinds
 )
 
 // Unasked reports whether the kind belongs to a dialog that a meter began.
-func (k Kind) Unasked() bool { return k == Join || k == Accept || k == Report }
+func (k Kind) Unasked() bool { return k == Join || k == Accept || k == Report || k == Seek }
 
 // Flags are the bits of a body's first byte, above the priority.
 type Flags uint8
@@ -32,6 +33,7 @@ const (
 	Repeater                     // the meter at the end of the route has children
 	RelayOnly                    // the joining station has no transport layer
 	Moving                       // the joining station is associated, and wants another parent
+	HasEchoes                    // a list of them follows the fields
 )
 
 const (
@@ -43,7 +45,17 @@ const (
 	MaxHops = 32
 	// MaxSlots is the most that a field of slots holds.
 	MaxSlots = 1<<24 - 1
+	// MaxEchoes keeps a KeepAlive shorter than a frame with the least payload.
+	MaxEchoes = 4
 )
+
+// Echo tells a meter that the sender has heard it.
+type Echo struct {
+	Serial   uint32
+	Weakness uint8 // of the link from that meter, in sixteenths
+}
+
+const echoBytes = 5
 
 // Frame is a decoded frame. Of the numbers after Route it carries those that its kind has.
 type Frame struct {
@@ -69,6 +81,7 @@ type Frame struct {
 	ContentionSlots    uint32
 	SyncS              uint32 // between CONTENTION frames of one repeater
 
+	Echoes  []Echo
 	Payload []byte
 }
 
@@ -132,7 +145,16 @@ var layouts = [kinds][]field{
 	Report:     {session},
 }
 
-// Bytes is the length of a frame of that kind.
+// Bytes is the length of the encoded frame.
+func (f *Frame) Bytes() int {
+	n := f.Kind.Bytes(len(f.Route), len(f.Payload))
+	if f.Has(HasEchoes) {
+		n += 1 + echoBytes*len(f.Echoes)
+	}
+	return n
+}
+
+// Bytes is the length of a frame of that kind, without echoes.
 func (k Kind) Bytes(hops, payloadBytes int) int {
 	if k == Ack {
 		return HeaderBytes

@@ -30,6 +30,9 @@ func sample(kind Kind) Frame {
 	if kind != Ack {
 		f.Priority, f.Flags, f.Route, f.Payload = 3, HasPayload|Moving, []uint32{5, 1 << 31}, []byte{1, 2, 3}
 	}
+	if kind == KeepAlive {
+		f.Flags, f.Echoes = f.Flags|HasEchoes, []Echo{{1 << 31, 15}, {7, 0}}
+	}
 	for _, field := range layouts[kind] {
 		*f.values()[field] = 1<<(8*fieldBytes[field]-1) + uint32(field)
 	}
@@ -40,7 +43,7 @@ func TestEveryKindSurvivesTheRoundTrip(t *testing.T) {
 	for kind := range kinds {
 		want, got := sample(kind), Frame{}
 		b := want.Append(nil)
-		if !got.Decode(b) || !reflect.DeepEqual(got, want) || len(b) != kind.Bytes(len(want.Route), len(want.Payload)) {
+		if !got.Decode(b) || !reflect.DeepEqual(got, want) || len(b) != want.Bytes() {
 			t.Errorf("kind %d in %d bytes: got %+v, want %+v", kind, len(b), got, want)
 		}
 	}
