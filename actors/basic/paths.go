@@ -25,10 +25,11 @@ type path struct {
 func (p path) hops() int { return p.relays + 1 }
 
 // paths stands in for repeaters: a frame takes the most reliable path of up to
-// maxDelay hops through stations that are no masters.
+// maxDelay hops through stations that are no masters and are working.
 type paths struct {
 	segment *medium.Segment
 	surveys map[surveyKey]*survey
+	stopped medium.Set // without power, crashed or hung
 }
 
 type surveyKey struct {
@@ -41,7 +42,18 @@ type survey struct {
 	best []path // by station
 }
 
-func newPaths(segment *medium.Segment) *paths { return &paths{segment, map[surveyKey]*survey{}} }
+func newPaths(segment *medium.Segment) *paths {
+	return &paths{segment, map[surveyKey]*survey{}, medium.NewSet(len(segment.Stations))}
+}
+
+func (ps *paths) setWorking(station int, working bool) {
+	if !working {
+		ps.stopped.Add(station)
+		return
+	}
+	ps.stopped.Remove(station)
+	clear(ps.surveys)
+}
 
 func (ps *paths) between(master, slave int, uplink bool) path {
 	key, now := surveyKey{master, uplink}, ps.segment.Shard.Now()
@@ -67,7 +79,7 @@ func (ps *paths) broken(key surveyKey, slave int, p path) bool {
 	}
 	near := key.master
 	for _, relay := range p.via[:p.relays] {
-		if ps.success(key, near, int(relay)) == 0 {
+		if ps.stopped.Has(int(relay)) || ps.success(key, near, int(relay)) == 0 {
 			return true
 		}
 		near = int(relay)
@@ -98,7 +110,7 @@ func (ps *paths) search(key surveyKey) []path {
 				if shorter[far].success > 0 {
 					toBeat = max(toBeat, shorter[far].success+worthAHop)
 				}
-				if p.success <= toBeat || p.relays != relays-1 || stations[far].Role == medium.Master {
+				if p.success <= toBeat || p.relays != relays-1 || stations[far].Role == medium.Master || ps.stopped.Has(near) {
 					continue
 				}
 				if p.success *= ps.success(key, near, far); p.success > toBeat {

@@ -26,7 +26,8 @@ type reception struct {
 func (*transmission) Perishable() {}
 func (*reception) Perishable()    {}
 
-// senderBytes hold the station's index on the way to the medium.
+// senderBytes hold the station's index on the way to the medium. A frame follows
+// them, or one byte that says whether the station works, and so can relay.
 const senderBytes = 4
 
 type wiring struct {
@@ -52,6 +53,10 @@ func (c *Config) Wire(segment *medium.Segment, slots []*kernel.Cell, observer li
 	}
 	segment.ListenAtMedium(func(data []byte) {
 		sender := int(binary.BigEndian.Uint32(data))
+		if len(data) == senderBytes+1 {
+			w.paths.setWorking(sender, data[senderBytes] == 1)
+			return
+		}
 		slots[c.channelAt(segment.Shard.Now())].Send(&transmission{sender, data[senderBytes:]})
 	})
 	return w
@@ -71,7 +76,17 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 	if station.Role == medium.Master {
 		return func() actor.Actor { return newMaster(w.config, socket, transmit, station.Channels) }
 	}
+	socket.Cell.OnWorking(func(working bool) { w.tellWorking(index, working) })
 	return func() actor.Actor { return &slave{config: w.config, socket: socket, transmit: transmit} }
+}
+
+// tellWorking goes the way of a frame, since a bridge lives in another shard.
+func (w *wiring) tellWorking(station int, working bool) {
+	data := append(binary.BigEndian.AppendUint32(nil, uint32(station)), 0)
+	if working {
+		data[senderBytes] = 1
+	}
+	w.segment.ToMedium(w.segment.Shard.Now()+w.config.Lookahead(), data)
 }
 
 // modem sends a frame in the slot that begins at start.

@@ -15,6 +15,7 @@ type Cell struct {
 	incarnation uint32
 	down        bool
 	stall       *stall
+	onWorking   func(working bool)
 
 	owner, name string
 	produce     func() actor.Actor

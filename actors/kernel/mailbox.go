@@ -12,7 +12,7 @@ func (m *mailbox) PostSystemMessage(message any) {
 	case *actor.SuspendMailbox:
 		(*Cell)(m).Halt()
 	case *actor.ResumeMailbox:
-		m.down = false
+		(*Cell)(m).setState(false, m.stall)
 		m.incarnation++
 	default:
 		m.shard.ready = append(m.shard.ready, delivery{cell: (*Cell)(m), message: message, system: true})
@@ -56,7 +56,20 @@ func (c *Cell) fail(reason any) {
 }
 
 // Halt stops the actor until its supervisor restarts it.
-func (c *Cell) Halt() { c.down, c.stall = true, nil }
+func (c *Cell) Halt() { c.setState(true, nil) }
+
+// OnWorking has changed called whenever the actor stops taking messages, being
+// down or hung, and whenever it takes them again. It is for the one medium that
+// stands in for part of the actor's work.
+func (c *Cell) OnWorking(changed func(working bool)) { c.onWorking = changed }
+
+func (c *Cell) setState(down bool, stall *stall) {
+	was, working := !c.down && c.stall == nil, !down && stall == nil
+	c.down, c.stall = down, stall
+	if c.onWorking != nil && working != was {
+		c.onWorking(working)
+	}
+}
 
 // Down reports whether the actor is waiting for a restart.
 func (c *Cell) Down() bool { return c.down }
@@ -83,7 +96,7 @@ func (s *stall) holds(message any) bool {
 // Hang makes a running actor stop taking messages from its mailbox.
 func (c *Cell) Hang() {
 	if c.stall == nil && !c.down {
-		c.stall = &stall{}
+		c.setState(false, &stall{})
 	}
 }
 
@@ -93,7 +106,7 @@ func (c *Cell) Hung() bool { return c.stall != nil }
 // Release ends a hang. The actor handles, late, what was waiting.
 func (c *Cell) Release() {
 	if stall := c.stall; stall != nil {
-		c.stall = nil
+		c.setState(c.down, nil)
 		for _, message := range stall.held {
 			c.shard.ready = append(c.shard.ready, delivery{cell: c, message: message, incarnation: c.incarnation})
 		}

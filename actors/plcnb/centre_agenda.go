@@ -1,6 +1,7 @@
 package plcnb
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -10,13 +11,14 @@ import (
 
 // agenda is the dialogs that the centre has to hold.
 type agenda struct {
-	jobs       [link.Priorities][]*job      // at most centreRoom sends, and one fetch for each member
-	served     [link.Priorities]kernel.Time // when each queue last had a dialog
-	current    *dialog
-	wasUpkeep  bool        // the last dialog
-	periodUsed bool        // by a dialog
-	restOwed   kernel.Time // to the meters, who cannot contend while dialogs follow each other
-	idleSince  kernel.Time
+	jobs         [link.Priorities][]*job      // at most centreRoom sends, and one fetch for each member
+	served       [link.Priorities]kernel.Time // when each queue last had a dialog
+	current      *dialog
+	wasUpkeep    bool        // the last dialog
+	periodUsed   bool        // by a dialog
+	upkeepOpened bool        // the last period that was used
+	restOwed     kernel.Time // to the meters, who cannot contend while dialogs follow each other
+	idleSince    kernel.Time
 }
 
 // job is a frame to send, a meter to fetch from, or a broadcast.
@@ -162,22 +164,32 @@ func (c *centre) askDue() (next kernel.Time) {
 // for one more of its intervals, and then the two take turns; but a subtree's
 // synchronisation comes first.
 func (c *centre) dueCheck(work bool) *member {
-	var first *member
+	// Only the first dialog of a period is sure to fit, so they take turns at that too.
+	if work && !c.periodUsed && c.upkeepOpened && c.config.Interrogation {
+		return nil
+	}
+	var first, unsynchronised *member
 	for _, m := range c.members {
 		late := c.now() - m.checkAt
 		switch {
 		case late < 0 || !c.fits(2*c.polledWay(frame.Contention, len(m.route), 0)):
 			continue
 		case m.repeater && c.config.Interrogation && m.failures == 0 && late >= c.syncEvery:
-			return m
+			unsynchronised = sooner(unsynchronised, m)
 		case work && (c.wasUpkeep || late < m.promised && (m.failures == 0 || !m.loggedIn)):
 			continue
 		}
-		if first == nil || m.checkAt < first.checkAt {
-			first = m
-		}
+		first = sooner(first, m)
 	}
-	return first
+	return cmp.Or(unsynchronised, first)
+}
+
+// sooner prefers the deeper of two that are due together, whose check may serve for the other's.
+func sooner(a, b *member) *member {
+	if a == nil || cmp.Or(cmp.Compare(b.checkAt, a.checkAt), len(a.route)-len(b.route)) < 0 {
+		return b
+	}
+	return a
 }
 
 // ask polls a meter for what the transport layer awaits from it.

@@ -114,6 +114,9 @@ func (c *centre) work(j *job, priority link.Priority) {
 func (c *centre) beginDialog(m *member, poll *outgoing) {
 	now := c.now()
 	c.restOwed = max(c.restOwed-(now-c.idleSince), 0)
+	if !c.periodUsed {
+		c.upkeepOpened = poll.Management
+	}
 	c.current, c.wasUpkeep, c.periodUsed, poll.own = &dialog{m, poll, now}, poll.Management, true, true
 	c.enqueue(bus.Polled, poll)
 	c.turnAt(now + c.beat + answerSlack*c.dialog(len(m.route), c.config.PayloadBytes)) // in case the modem never reports
@@ -137,15 +140,25 @@ func (c *centre) answered(m *member, answer *frame.Frame) {
 	now := c.now()
 	m.peer.ErrorRate = failureShare(m.peer.ErrorRate, false)
 	// In the interrogation MAC the checks carry the synchronisation, so no other dialog replaces them.
-	switch {
-	case answer.Kind == frame.Contention && m.repeater:
-		m.checkAt = now + min(m.promised, c.syncEvery-c.periods.interrogation)
-	case answer.Kind == frame.Contention || !c.config.Interrogation:
-		m.checkAt = now + m.promised
+	if answer.Kind == frame.Contention || !c.config.Interrogation {
+		m.pollAt = now + m.promised
+		m.checkAt = m.pollAt
+	}
+	if answer.Kind == frame.Contention {
+		c.synchronised(answer.Route)
 	}
 	if d := c.current; d != nil && d.member == m {
 		c.planAsking(d, answer)
 		c.endDialog(true)
+	}
+}
+
+// synchronised puts off the checks of all repeaters that a CONTENTION frame has just passed.
+func (c *centre) synchronised(route []uint32) {
+	for _, serial := range route {
+		if m := c.bySerial[serial]; m != nil && m.loggedIn && m.repeater && m.pollAt != 0 {
+			m.checkAt = min(m.pollAt, c.now()+c.syncEvery-c.periods.interrogation)
+		}
 	}
 }
 

@@ -38,6 +38,7 @@ type member struct {
 	repeater  bool
 
 	promised     kernel.Time // the poll interval that it was last told
+	pollAt       kernel.Time // when that runs out, or 0 before its first check
 	checkAt      kernel.Time
 	failures     int
 	failingSince kernel.Time

@@ -113,15 +113,15 @@ func (m *meter) answer() {
 	}
 }
 
-// overruns reports whether it is that payload which would keep an answer from reaching
-// the centre within the interrogation period, although a fetch of it fits into one.
+// overruns reports whether an answer with that payload would end after this
+// interrogation period, although a dialog that fetches it fits into a whole one.
 func (m *meter) overruns(payloadBytes int) bool {
 	if !m.config.Interrogation {
 		return false
 	}
-	hops, left := len(m.place.route), m.periods.interrogationLeft(m.now())
+	hops := len(m.place.route)
 	full := m.polledWay(frame.Answer, hops, payloadBytes)
-	return m.polledWay(frame.Answer, hops, 0) <= left+m.cifs && full > left && m.polledWay(frame.Poll, hops, 0)+full <= m.usable(m.periods)
+	return full > m.periods.interrogationLeft(m.now()) && m.polledWay(frame.Poll, hops, 0)+full <= m.usable(m.periods)
 }
 
 func (m *meter) awaitPoll() {
