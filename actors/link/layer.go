@@ -36,6 +36,10 @@ type Counters struct {
 	ManagementBits int64 // sent to form and keep the network
 }
 
+// CrowdedOut names a gauge for segments that may have no room for all their stations, so that
+// the order of asking decides who gets in. It is 1 at a device that is left out for that reason.
+const CrowdedOut = "crowded_out"
+
 // Observer measures one segment in one shard. It stands outside the devices,
 // outlasts their restarts and never influences them. Names are result fields:
 // snake case, ending in their unit.

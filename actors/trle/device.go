@@ -174,7 +174,7 @@ func (d *device) fromCoordinator(rx *radio.Reception) {
 			p.Transit = d.transit(p.Hops)
 			d.port.Login(p.Peer)
 			d.explain("")
-			d.failures, d.fruitless = nil, 0
+			d.failures, d.fruitless, d.crowdedOut = nil, 0, false
 		}
 		if header.flags&keepAliveFlag != 0 {
 			d.unanswered = 0

@@ -97,7 +97,7 @@ func (d *device) refused(status frame.AssociationStatus) {
 	}
 	d.blame()
 	d.leave(reason)
-	d.wasRefused = true
+	d.wasRefused, d.crowdedOut = true, d.crowdedOut || status != frame.AccessDenied
 	d.rest(d.keepAlive())
 }
 

@@ -121,6 +121,9 @@ func (d *device) follow(c candidate) {
 func (d *device) choose() {
 	var best *candidate
 	obstacle := "it heard no beacon"
+	if clash := d.modem.BeaconsClashedAt; clash > 0 && d.cell.Now()-clash <= 2*d.schedule.Interval() {
+		obstacle, d.crowdedOut = "the beacons of repeaters that share a superframe collide here. Raise beacon_order", true
+	}
 	for i := range d.heard {
 		switch c := &d.heard[i]; {
 		case c.tier == frame.MaxTier:
@@ -150,11 +153,20 @@ func (d *device) choose() {
 // cost weighs a tier as much as losing one frame in eight. One failed attempt may
 // be mere contention, so it takes two to outweigh a tier. The last bits share
 // equal coordinators out among devices.
+//
+// Links that work one way come in crowds, of one tier. So from the third that has failed
+// in a tier, each counts against all of it, and the other tiers get their turns.
 func (d *device) cost(c *candidate) int {
 	const tier = 32
 	tieBreak := int(kernel.Mix(uint64(d.socket.Serial), uint64(c.address)) & 0xff)
 	failures := d.failures[c.address]
-	return (tier*int(c.tier)+int(255-c.lqi)+failures*failures*tier/2)<<8 | tieBreak
+	failedPeers := 0
+	for _, other := range d.heard {
+		if other.tier == c.tier && d.failures[other.address] > 0 {
+			failedPeers++
+		}
+	}
+	return (tier*int(c.tier)+int(255-c.lqi)+(failures*failures+max(failedPeers-2, 0))*tier/2)<<8 | tieBreak
 }
 
 // blame makes the next scan prefer another coordinator. A beacon says nothing of the way back.

@@ -24,6 +24,7 @@ type request struct {
 	serial  uint32 // of the station asked
 	subject frame.ManagementType
 	issued  bool                     // otherwise it waits for an earlier one
+	entry   *entry                   // its frame, once it is issued
 	devices []frame.DeviceDescriptor // from the parts of a response so far
 	timeout kernel.Timer
 }
@@ -47,8 +48,8 @@ func (s *station) issueWaiting(serial uint32, subject frame.ManagementType) {
 	}
 }
 
-// nextToIssue keeps answers apart. A response does not name its request, so only those
-// of one operation may be out together, and only one hello, whose parts would mingle.
+// nextToIssue lets only the requests of one operation be out together, so that operations
+// take effect in their order, and only one hello, whose answer may fill many cycles.
 func (s *station) nextToIssue(serial uint32, subject frame.ManagementType) *request {
 	var out *Operation
 	for _, r := range s.requests {
@@ -73,7 +74,10 @@ func (s *station) issue(r *request) {
 		return
 	}
 	command := frame.ManagementRequest{Type: r.subject, PowerDBm: int8(r.PowerDBm)}
-	s.post(s.entryFor(p, frame.Command, frame.Grade(r.Grade), command.Encode()))
+	s.transaction++
+	r.entry = s.entryFor(p, frame.Command, frame.Grade(r.Grade), command.Encode())
+	r.entry.frame.Transaction = new(s.transaction)
+	s.post(r.entry)
 	s.awaitResponse(r, p)
 }
 
@@ -89,18 +93,25 @@ func (s *station) awaitResponse(r *request, p *peer) {
 }
 
 func (s *station) management(p *peer, rx *radio.Reception) {
-	if !s.pib.trleEnabled {
+	if !s.pib.trleEnabled || rx.Transaction == nil {
 		return
 	}
 	if command, ok := rx.ManagementRequest(); ok {
-		s.indicate(p, command, s.gradeOf(rx))
+		s.indicate(asker{p, s.gradeOf(rx), *rx.Transaction}, command)
 	} else if response, ok := rx.ManagementResponse(); ok {
-		s.hearResponse(p, &response, rx.Pending)
+		s.hearResponse(p, *rx.Transaction, &response, rx.Pending)
 	}
 }
 
+// asker is where a response goes, and how.
+type asker struct {
+	peer        *peer
+	grade       frame.Grade
+	transaction uint16
+}
+
 // indicate is MLME-TRLE-MANAGEMENT.indication (clause 6.2.23.2), and the next higher layer's answer to it.
-func (s *station) indicate(p *peer, command frame.ManagementRequest, grade frame.Grade) {
+func (s *station) indicate(from asker, command frame.ManagementRequest) {
 	s.count("management_indications")
 	response := frame.ManagementResponse{Type: command.Type}
 	switch command.Type {
@@ -123,38 +134,42 @@ func (s *station) indicate(p *peer, command frame.ManagementRequest, grade frame
 	case frame.PowerConfiguration:
 		response.Power = frame.PowerDescriptor{PowerDBm: s.powerDBm, Neighbours: s.role.neighbours()}
 	}
-	s.respond(p, response, grade)
+	s.respond(from, response)
 }
 
 // respond is MLME-TRLE-MANAGEMENT.response (clause 6.2.23.3). A long list of
 // devices goes in parts, of which all but the last say that more is pending.
-func (s *station) respond(p *peer, response frame.ManagementResponse, grade frame.Grade) {
+func (s *station) respond(to asker, response frame.ManagementResponse) {
 	s.count("management_responses")
-	room := s.schedule.Room(cycle.Bidirectional) - frame.OverheadBytes - frame.ResponseBytes
+	room := s.schedule.Room(cycle.Bidirectional) - frame.OverheadBytes - frame.TransactionBytes - frame.ResponseBytes
 	neighbours := response.Power.Neighbours
 	response.Power.Neighbours = neighbours[:min(len(neighbours), room/frame.NeighbourBytes)]
-	s.respondInParts(p, response, grade, room/frame.DeviceDescriptorBytes)
+	s.respondInParts(to, response, room/frame.DeviceDescriptorBytes)
 }
 
 // respondInParts sends a part only when the one before has gone, to keep them in order.
-func (s *station) respondInParts(p *peer, response frame.ManagementResponse, grade frame.Grade, devicesEach int) {
+func (s *station) respondInParts(to asker, response frame.ManagementResponse, devicesEach int) {
 	part := response
 	part.Devices = response.Devices[:min(len(response.Devices), devicesEach)]
 	response.Devices = response.Devices[len(part.Devices):]
-	e := s.entryFor(p, frame.Command, grade, part.Encode())
+	e := s.entryFor(to.peer, frame.Command, to.grade, part.Encode())
+	e.frame.Transaction = &to.transaction
 	if e.frame.Pending = len(response.Devices) > 0; e.frame.Pending {
 		e.done = func(ok bool) {
 			if ok {
-				s.respondInParts(p, response, grade, devicesEach)
+				s.respondInParts(to, response, devicesEach)
 			}
 		}
 	}
 	s.post(e)
 }
 
-func (s *station) hearResponse(p *peer, response *frame.ManagementResponse, more bool) {
-	i := slices.IndexFunc(s.requests, func(r *request) bool { return r.serial == p.Serial && r.subject == response.Type })
+func (s *station) hearResponse(p *peer, transaction uint16, response *frame.ManagementResponse, more bool) {
+	i := slices.IndexFunc(s.requests, func(r *request) bool {
+		return r.serial == p.Serial && r.subject == response.Type && r.entry != nil && *r.entry.frame.Transaction == transaction
+	})
 	if i < 0 {
+		s.count("management_responses_late")
 		return
 	}
 	r := s.requests[i]

@@ -18,6 +18,7 @@ func (s *station) confirm(r *request, status frame.ManagementStatus, findings st
 	}
 	s.requests = slices.Delete(s.requests, i, i+1)
 	r.timeout.Stop()
+	s.withdraw(r.entry) // it must not take effect after it has been given up
 	outcome := [...]string{"successful", "denied", "not_reached"}[min(status, frame.NotReached)]
 	s.count("management_" + r.Name + "_" + outcome)
 	device, detail := r.serial, fmt.Sprintf("%s (%s): %s", r.Name, r.Type, outcome)

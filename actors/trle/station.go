@@ -46,6 +46,7 @@ type station struct {
 	setbacks      map[lane]cycle.Turn // lanes whose last frame failed, and the last turn that each leaves unused
 	alarm         kernel.Timer
 	requests      []*request
+	transaction   uint16 // of the latest
 	nextUrgentAck kernel.Time
 
 	listening float64 // the share of idle time for which the receiver is on
@@ -69,6 +70,7 @@ func (s *station) start(r role, room int) {
 	s.cell, s.role, s.clock = s.socket.Cell, r, s.crystal
 	s.meteredAt, s.running, s.modem.Listener = s.cell.Now(), s, r
 	s.port = s.socket.Open(link.Capacity{PayloadBytes: payloadBytes(s.schedule), Room: room, PeerRoom: s.peerRoom()})
+	s.transaction = uint16(kernel.Mix(uint64(s.cell.Incarnation()), 0)) // an earlier incarnation may yet be answered
 	for i := range s.agenda {
 		s.book(&s.agenda[i], s.cell.Now())
 	}

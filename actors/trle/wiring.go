@@ -34,7 +34,17 @@ func (c *Config) Slots() []string {
 // Wire implements link.Layer.
 func (c *Config) Wire(segment *medium.Segment, slots []*kernel.Cell, observer link.Observer) link.Wiring {
 	schedule := c.schedule()
-	return &wiring{c, schedule, segment, radio.NewAir(schedule, segment, slots, observer)}
+	w := &wiring{config: c, schedule: schedule, segment: segment, air: radio.NewAir(schedule, segment, slots, observer)}
+	repeaters := 0
+	for _, station := range segment.Stations {
+		if station.Role == medium.Repeater {
+			repeaters++
+		}
+	}
+	// Under a PAN coordinator without TRLE nobody keeps the repeaters' superframes apart.
+	w.tight = len(segment.Stations)-1 > schedule.Devices() || repeaters >= schedule.Superframes ||
+		repeaters > 1 && slices.Contains(c.WithoutTRLE, 0)
+	return w
 }
 
 type wiring struct {
@@ -42,6 +52,7 @@ type wiring struct {
 	schedule *cycle.Schedule
 	segment  *medium.Segment
 	air      *radio.Air
+	tight    bool // there may be no room for every station; for gauges alone
 }
 
 func (w *wiring) Slot(index int) func() actor.Actor {
@@ -57,8 +68,9 @@ type hardware struct {
 	capable bool // macTRLEcapable
 	agenda  []appointment
 
-	radioOn kernel.Time
-	running *station // the latest incarnation, for gauges
+	radioOn    kernel.Time
+	crowdedOut bool
+	running    *station // the latest incarnation, for gauges
 }
 
 func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
@@ -99,6 +111,14 @@ func (h *hardware) showGauges() {
 	show("tier", func(s *station) int { return int(s.pib.relayingTier) })
 	show("sync_reference", func(s *station) int { return s.pib.relayingSyncReference })
 	show("tx_power_dbm", func(s *station) int { return int(s.powerDBm) })
+	if h.tight {
+		show(link.CrowdedOut, func(s *station) int {
+			if s.crowdedOut {
+				return 1
+			}
+			return 0
+		})
+	}
 }
 
 // dutyCycle is the share of the run for which the radio has been on.

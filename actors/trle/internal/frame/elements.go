@@ -6,12 +6,13 @@ import (
 )
 
 // Header element identifiers. The draft leaves them open: the first is that of
-// IEEE 802.15.4-2015, and the next three come from a reserved range.
+// IEEE 802.15.4-2015, and the next four come from a reserved range.
 const (
 	panDescriptorID = 0x26
 	relayingID      = 0x70
 	ackDescriptorID = 0x71
 	innerID         = 0x72
+	transactionID   = 0x73
 	terminationID   = 0x7f // a payload follows, and no payload elements
 )
 
@@ -23,7 +24,12 @@ type Elements struct {
 	// Inner is the short address of the coordinator through which a device
 	// associates. The draft has no field for it.
 	Inner *uint16
+	// Transaction numbers a management request, and its response repeats it. The draft has no field for it.
+	Transaction *uint16
 }
+
+// TransactionBytes is what that element adds to a frame.
+const TransactionBytes = 4
 
 // Grade is the grade of link access (clause 5.1.13.5).
 type Grade uint8
@@ -163,6 +169,9 @@ func (e *Elements) appendElements(b []byte, payloadFollows bool) []byte {
 	if e.Inner != nil {
 		b = binary.LittleEndian.AppendUint16(appendHeader(b, innerID, 2), *e.Inner)
 	}
+	if e.Transaction != nil {
+		b = binary.LittleEndian.AppendUint16(appendHeader(b, transactionID, 2), *e.Transaction)
+	}
 	if payloadFollows {
 		b = appendHeader(b, terminationID, 0)
 	}
@@ -191,6 +200,8 @@ func (e *Elements) readElements(r *reader) {
 			}
 		case innerID:
 			e.Inner = new(content.uint16())
+		case transactionID:
+			e.Transaction = new(content.uint16())
 		case terminationID:
 			return
 		default:

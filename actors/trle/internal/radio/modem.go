@@ -36,6 +36,9 @@ type Listener interface {
 // Modem is one station's transceiver. It outlasts the station's restarts.
 type Modem struct {
 	Listener Listener
+	// BeaconsClashedAt is when beacons last collided at the listening station. It
+	// serves to explain a result, and never steers the station.
+	BeaconsClashedAt kernel.Time
 
 	air     *Air
 	station int
@@ -68,14 +71,16 @@ func (m *Modem) awake(s *Signal) bool {
 
 func (m *Modem) fromAfar(parcel []byte) {
 	if lqi, s := unpack(parcel); m.awake(&s) {
-		if f, err := frame.Decode(s.PSDU); err == nil {
+		if len(s.PSDU) == 0 {
+			m.BeaconsClashedAt = m.cell.Now()
+		} else if f, err := frame.Decode(s.PSDU); err == nil {
 			m.cell.Send(&Reception{s, f, uint8(lqi)})
 		}
 	}
 }
 
 // A parcel between shards is a signal and one word: its sender on the way to
-// the medium, and its LQI on the way back.
+// the medium, and its LQI on the way back. One without bytes stands for beacons that collided.
 const (
 	parcelTurn    = 4
 	parcelAhead   = 12

@@ -120,6 +120,9 @@ func (s *slot) propagate(b *burst, index, to int, out *arrivals) {
 		if index < rival && local != nil {
 			s.segment.Use.Collisions++
 		}
+		if index < rival && s.schedule.Kind(b.turn) == cycle.Beacon {
+			s.noteClash(b.turn, to, out.at)
+		}
 		return
 	}
 	if per > 0 && s.cell.Rand().Float64() < per {
@@ -135,6 +138,14 @@ func (s *slot) propagate(b *burst, index, to int, out *arrivals) {
 		s.segment.ToStation(to, out.at, pack(uint32(lqi), heard))
 	} else if f := signal.decode(heard.PSDU); f != nil {
 		out.heard = append(out.heard, arrival{local.cell, Reception{heard, f, lqi}})
+	}
+}
+
+func (s *slot) noteClash(turn cycle.Turn, station int, at kernel.Time) {
+	if local := s.modems[station]; local != nil {
+		local.BeaconsClashedAt = at
+	} else {
+		s.segment.ToStation(station, at, pack(0, Signal{Turn: turn}))
 	}
 }
 
