@@ -32,13 +32,14 @@ type Options struct {
 
 // Outcome is what a search has found.
 type Outcome struct {
-	Survey   *Survey
-	Runs     int // that finished
-	Failures int
-	Slow     int // runs that passed only with more patience
-	Faults   int
-	Aims     map[string]int // how often each telling moment was aimed at
-	Findings []*Finding     // one for each distinct problem
+	Survey    *Survey
+	Runs      int // that finished
+	Failures  int
+	Slow      int // runs that passed only with more patience
+	Displaced int // runs that passed with steady devices left out for lack of room
+	Faults    int
+	Aims      map[string]int // how often each telling moment was aimed at
+	Findings  []*Finding     // one for each distinct problem
 }
 
 // Finding is a problem and the smallest known trial that has it.
@@ -113,6 +114,9 @@ func (o *Outcome) enter(number int, trial *Trial, aims []string, problem *Proble
 	if problem == nil {
 		if trial.Patience > 1 {
 			o.Slow++
+		}
+		if trial.Displaced {
+			o.Displaced++
 		}
 		return
 	}

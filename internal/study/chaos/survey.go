@@ -25,6 +25,7 @@ type Survey struct {
 	probed     []int // the steady nodes and bridges
 	firstLogin map[int]time.Duration
 	probeGap   time.Duration
+	parents    map[int]int // through which device each was reached, where a link layer builds a tree
 }
 
 const (
@@ -62,6 +63,7 @@ func survey(ctx context.Context, run plan.Runner, p *plan.Plan) (*Survey, error)
 	s.choose(func(d int) bool {
 		return s.firstLogin[d] > 0 && !shaky[p.Devices[d].Name] && calm.Devices[p.Devices[d].Name].LoggedIn
 	})
+	s.noteParents(calm)
 	s.Lossless = len(shaky) == 0
 	for _, segment := range calm.Segments {
 		s.Lossless = s.Lossless && segment.Retries == 0
@@ -161,8 +163,8 @@ func (s *Survey) pace(ctx context.Context, run plan.Runner, formed *result.Resul
 // maxLevels of bridges are followed, since segments may form a loop.
 const maxLevels = 16
 
-// choose takes the slaves that are kept, and that kept bridges join to an access point.
-func (s *Survey) choose(keep func(device int) bool) {
+// joinedSegments marks those that kept bridges join to an access point.
+func (s *Survey) joinedSegments(keep func(device int) bool) []bool {
 	joined := make([]bool, len(s.plan.Segments))
 	for grown := true; grown; {
 		grown = false
@@ -173,6 +175,12 @@ func (s *Survey) choose(keep func(device int) bool) {
 			}
 		}
 	}
+	return joined
+}
+
+// choose takes the slaves that are kept, in the segments that they join to an access point.
+func (s *Survey) choose(keep func(device int) bool) {
+	joined := s.joinedSegments(keep)
 	s.Steady, s.probed = nil, nil
 	for d := range s.plan.Devices {
 		if device := &s.plan.Devices[d]; device.Upstream != plan.None && joined[device.Upstream] && keep(d) {

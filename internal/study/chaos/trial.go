@@ -19,10 +19,11 @@ const (
 
 // Trial is one schedule of faults, with the traffic that they strike.
 type Trial struct {
-	Faults   []plan.Fault
-	Traffic  []plan.Traffic
-	CalmAt   time.Duration // when all of both has ended
-	Patience int           // how many times the survey's settling time passes before the probes
+	Faults    []plan.Fault
+	Traffic   []plan.Traffic
+	CalmAt    time.Duration // when all of both has ended
+	Patience  int           // how many times the survey's settling time passes before the probes
+	Displaced bool          // in its last run, a steady device had lost its place to another
 }
 
 // patiences are tried in turn, the later ones with more and slower probes. A
@@ -90,18 +91,20 @@ func (s *Survey) check(t *Trial, r *result.Result) *Problem {
 		}
 	}
 	probedFromS := s.probe(t).Start.Seconds()
+	displaced := s.displaced(r)
+	t.Displaced = len(displaced) > 0
 	for _, d := range s.Steady {
 		name := s.plan.Devices[d].Name
-		if device := r.Devices[name]; !device.LoggedIn {
+		if device := r.Devices[name]; !device.LoggedIn && !displaced[d] {
 			return failed("login", " is not logged in again: "+device.Note, "devices[%s].logged_in", name)
 		}
 	}
 	for _, d := range s.probed {
-		if name := s.plan.Devices[d].Name; r.Devices[name].LastDeliveredS < probedFromS {
+		if name := s.plan.Devices[d].Name; r.Devices[name].LastDeliveredS < probedFromS && !displaced[d] {
 			return failed("answer", " is logged in but answers no probe", fmt.Sprintf("devices[%%s].last_delivered_s >= %.3f", probedFromS), name)
 		}
 	}
-	if probes := r.Traffic[probeName]; s.Lossless && probes != nil && probes.Failed > 0 {
+	if probes := r.Traffic[probeName]; s.Lossless && !t.Displaced && probes != nil && probes.Failed > 0 {
 		return failed("answer", fmt.Sprintf(" requests fail on a channel without loss: %v", probes.Failures), "traffic[%s].failed == 0", probeName)
 	}
 	for d := range s.plan.Devices {
