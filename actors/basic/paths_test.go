@@ -50,3 +50,43 @@ func TestACutIsBypassedUntilItIsMended(t *testing.T) {
 		t.Error("the slave was logged out")
 	}
 }
+
+func TestOnlyAWorkingStationRelays(t *testing.T) {
+	chain := medium.Ring{Reach: 1, Open: true}
+	for kind, setup := range map[string]linktest.Setup{
+		"meter":    {Slaves: 3, Model: chain},
+		"repeater": {Repeaters: 2, Slaves: 1, Model: chain},
+		"bridge":   {Slaves: 3, Model: chain, Remote: []int{1, 2}},
+	} {
+		for fault, strike := range map[string]func(*linktest.Station) (undo func()){
+			"power cut": func(s *linktest.Station) func() { s.Tree.PowerOff(); return s.Tree.PowerOn },
+			"hang":      func(s *linktest.Station) func() { s.Cell.Hang(); return s.Cell.Release },
+		} {
+			for relay := 1; relay <= 2; relay++ {
+				b := formed(t, setup, nil)
+				far := b.Stations[3]
+				undo := strike(b.Stations[relay])
+				b.Advance(b.Slot)
+				frames := []*linktest.Frame{
+					b.master.Send(far.Serial, link.Normal, 8), b.master.Send(link.Broadcast, link.Normal, 8), far.Send(b.master.Serial, link.Normal, 8),
+				}
+				b.Advance(2 * time.Minute)
+				if frames[0].Arrived() || frames[1].Reached(far) || frames[2].Arrived() || b.master.Knows(far) {
+					t.Errorf("%s %d relays during a %s", kind, relay, fault)
+				}
+				undo()
+				b.Await("the logins", 4*b.PollEvery, b.Formed)
+			}
+		}
+	}
+}
+
+func TestADeadRelayIsBypassedAtOnce(t *testing.T) {
+	b := formed(t, linktest.Setup{Slaves: 3, Model: medium.Ring{Reach: 2, Open: true}}, nil)
+	for _, relay := range b.Slaves[:2] {
+		relay.Tree.PowerOff()
+		b.Advance(b.Slot)
+		b.Await("a frame", time.Second, b.master.Send(b.Slaves[2].Serial, link.Normal, 8).Arrived)
+		relay.Tree.PowerOn()
+	}
+}

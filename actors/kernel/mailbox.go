@@ -67,7 +67,8 @@ func (c *Cell) setState(down bool, stall *stall) {
 	was, working := !c.down && c.stall == nil, !down && stall == nil
 	c.down, c.stall = down, stall
 	if c.onWorking != nil && working != was {
-		c.onWorking(working)
+		// As an event, since only those may post to another shard.
+		c.shard.At(c.shard.now, func() { c.onWorking(working) })
 	}
 }
 

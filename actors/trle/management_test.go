@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -124,5 +125,32 @@ func TestOverlappingRequestsGetTheirOwnAnswers(t *testing.T) {
 		if listed := strings.Count(confirm, "endpoint"); strings.HasPrefix(confirm, "census") && listed != endpoints {
 			t.Errorf("a hello lists %d of %d endpoints", listed, endpoints)
 		}
+	}
+}
+
+// The repeater holds the first answer, a denial, until its request has been given up.
+func TestALateResponseIsNotCreditedToTheNextRequest(t *testing.T) {
+	p := formChain(t, 1, func(c *trle.Config) {
+		c.KeepAlive, c.MaxLostBeacons = 1000*time.Hour, 255
+		c.Management = []trle.Operation{
+			{Name: "deafening", Type: trle.PowerControl, Devices: []int{2}, Grade: 1, At: time.Hour, PowerDBm: 30},
+			{Name: "louder", Type: trle.PowerControl, Devices: []int{2}, Grade: 1, At: time.Hour, PowerDBm: 3},
+		}
+	})
+	p.Advance(time.Hour - p.Now())
+	repeater := p.Stations[1]
+	p.Await("the repeater to have the answer", 4*interval, func() bool {
+		return slices.ContainsFunc(p.air, func(a onAir) bool { _, ok := a.ManagementResponse(); return ok })
+	})
+	p.Advance(slot)
+	repeater.Cell.Hang()
+	p.Await("the timeout", time.Hour, func() bool { return len(p.confirms()) > 0 })
+	mend := p.Cut(p.sensor, false, true) // so the second request never arrives
+	repeater.Cell.Release()
+	p.Advance(20 * interval)
+	mend()
+	want := []string{"deafening (power_control): not_reached", "louder (power_control): not_reached"}
+	if got := p.confirms(); !slices.Equal(got, want) || p.Observer.Counts["management_responses_late"] != 1 {
+		t.Errorf("confirms: %q; counts: %v", got, p.Observer.Counts)
 	}
 }

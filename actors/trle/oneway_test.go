@@ -1,0 +1,23 @@
+package trle_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/medium"
+)
+
+func TestEndpointLooksPastATierThatDoesNotHearIt(t *testing.T) {
+	const near, relay, far = 50, 51, 52
+	pairs := [][2]int{{1, relay}, {relay, far}}
+	for i := range near {
+		pairs = append(pairs, [2]int{0, 1 + i})
+	}
+	links := linked(far+1, pairs...)
+	for i := range near {
+		links[1+i] = append(links[1+i], medium.Link{To: far})
+	}
+	p := start(t, linktest.Setup{Repeaters: near + 1, Slaves: 1, Model: links}, nil)
+	p.Await("the login", time.Hour, p.Formed)
+}

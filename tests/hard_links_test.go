@@ -1,0 +1,43 @@
+package tests
+
+import (
+	"testing"
+
+	"github.com/remplictl/rempli"
+)
+
+func TestOneWayNeighboursDoNotKeepAMeterOut(t *testing.T) {
+	for _, protocol := range []string{"rempli", "basic", contentionMAC, interrogationMAC} {
+		for _, near := range []string{"8", "50"} {
+			if testing.Short() && (near != "8" || protocol == "rempli") {
+				continue
+			}
+			r := runOnProtocol(t, "testdata/stress/asymmetric.hcl", protocol, rempli.Var("near", near))
+			if reads, joinedS := r.Traffic["reads"], r.Devices["far"].FirstLoginS; reads.Delivered != 66 || joinedS > 3600 {
+				t.Errorf("%s, %s neighbours: joined after %.0f s, %d reads delivered", protocol, near, joinedS, reads.Delivered)
+			}
+		}
+	}
+}
+
+func TestACleanChainDeliversEverything(t *testing.T) {
+	for _, protocol := range []string{contentionMAC, interrogationMAC} {
+		for _, meters := range []string{"10", "12"} {
+			r := runOnProtocol(t, "testdata/stress/chain.hcl", protocol, rempli.Var("meters", meters))
+			for name, traffic := range r.Traffic {
+				if traffic.Offered < 120 || traffic.Delivered != traffic.Offered || traffic.LatencyS.Mean > 60 {
+					t.Errorf("%s, %s meters, %s: %d of %d, after %.0f s", protocol, meters, name, traffic.Delivered, traffic.Offered, traffic.LatencyS.Mean)
+				}
+			}
+		}
+	}
+}
+
+func TestNothingPassesARelayWithoutPower(t *testing.T) {
+	for _, protocol := range []string{"rempli", "basic", contentionMAC, interrogationMAC, "trle"} {
+		r := runOnProtocol(t, "testdata/stress/dead_relay.hcl", protocol)
+		if reads := r.Traffic["reads"]; reads.Offered == 0 || reads.Delivered > 0 || r.Devices["far"].Logins > 0 {
+			t.Errorf("%s: %d of %d reads delivered", protocol, reads.Delivered, reads.Offered)
+		}
+	}
+}
