@@ -1,6 +1,11 @@
 package tests
 
 import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/remplictl/rempli"
@@ -39,5 +44,27 @@ func TestNothingPassesARelayWithoutPower(t *testing.T) {
 		if reads := r.Traffic["reads"]; reads.Offered == 0 || reads.Delivered > 0 || r.Devices["far"].Logins > 0 {
 			t.Errorf("%s: %d of %d reads delivered", protocol, reads.Delivered, reads.Offered)
 		}
+	}
+}
+
+func TestDissectorReadsSeeksAndEchoes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts tshark")
+	}
+	tshark := findProgram(t, "tshark")
+	topology, err := os.ReadFile("testdata/stress/asymmetric.hcl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	pcap := filepath.Join(resultsOf(t, "up", string(topology), "--pcap", "--duration", "10m", "--var", "near=8", "--var", "protocol="+contentionMAC), "pcap")
+	text, err := exec.Command(tshark, "-X", "lua_script:"+filepath.Join(pcap, "rempli.lua"), "-r", filepath.Join(pcap, "lv.pcapng"),
+		"-Y", "plcnb.kind == 11 || plcnb.echo", "-T", "fields", "-e", "plcnb.from", "-e", "plcnb.echo", "-e", "_ws.malformed", "-e", "rempli_tl.type").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// "far" has the serial number 11 and "relay" 10.
+	lines := slices.Compact(slices.Sorted(strings.Lines(string(text))))
+	if want := []string{"10\t11\t\t\n", "11\t\t\t\n"}; !slices.Equal(lines, want) {
+		t.Errorf("got %q, want %q", lines, want)
 	}
 }

@@ -26,13 +26,13 @@ access_point "tc" {
 func TestPLCNBSettingsReachTheirFields(t *testing.T) {
 	topology, err := parsePLCNB(`k = 9; bit_rate = 4800; payload_bytes = 64; slot_bits = 4; sifs = 5; rifs = 10; cwr = 20; cifs = 30
 		max_retries = 2; interrogation_period = "7s"; contention_period = "8s"; keep_alive = "1m"; propagation = "20us"
-		bit_error_rate = 0.001; header_correction = 3; body_correction = 6`, 1)
+		check_share = 0.25; bit_error_rate = 0.001; header_correction = 3; body_correction = 6`, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := plcnb.Config{
 		Interrogation: true, K: 9, BitsPerSecond: 4800, PayloadBytes: 64, SlotBits: 4, SIFSSlots: 5, RIFSSlots: 10, CWrSlots: 20, CIFSSlots: 30,
-		MaxRetries: 2, InterrogationPeriod: 7 * time.Second, ContentionPeriod: 8 * time.Second, KeepAlive: time.Minute,
+		MaxRetries: 2, InterrogationPeriod: 7 * time.Second, ContentionPeriod: 8 * time.Second, KeepAlive: time.Minute, CheckShare: 0.25,
 		Propagation: 20 * time.Microsecond, BitErrorRate: 0.001, HeaderCorrectionBits: 3, BodyCorrectionBits: 6,
 	}
 	if got := *topology.Plan.Segments[0].PLCNB; got != want {

@@ -1,6 +1,7 @@
 package plcnb
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -10,9 +11,8 @@ import (
 
 const (
 	// minPollBeats is the shortest time between two checks of a quiet meter.
-	minPollBeats = 4
-	// Checks take at most one part in checkShare of all time.
-	checkShare = 8
+	minPollBeats      = 4
+	defaultCheckShare = 0.125
 	// Of the interrogation periods, checks take at most a quarter and the synchronisation of repeaters half.
 	checkShareOfPeriod, syncShareOfPeriod = 4, 2
 	// A meter is logged out when that many dialogs in a row have failed, over that many beats.
@@ -148,7 +148,7 @@ func (c *centre) reckon() {
 			m.checkAt = min(m.checkAt, c.now())
 		}
 	}
-	c.pollEvery = max(minPollBeats*c.beat, checkShare*checks)
+	c.pollEvery = max(minPollBeats*c.beat, kernel.Time(float64(checks)/cmp.Or(c.config.CheckShare, defaultCheckShare)))
 	if c.config.Interrogation {
 		stretch := float64(c.periods.cycle()) / float64(c.periods.interrogation)
 		c.pollEvery = max(c.pollEvery, kernel.Time(checkShareOfPeriod*stretch*float64(checks)))

@@ -22,6 +22,7 @@ type Config struct {
 	InterrogationPeriod time.Duration
 	ContentionPeriod    time.Duration
 	KeepAlive           time.Duration // between the KeepAlive frames of the centre and of each repeater
+	CheckShare          float64       // the most of all time that checks of quiet meters take; 0 means the default
 
 	Propagation  time.Duration
 	BitErrorRate float64
@@ -35,6 +36,7 @@ func DefaultConfig() Config {
 		K: 6, BitsPerSecond: 2400, PayloadBytes: 128,
 		SlotBits: 3, SIFSSlots: 12, RIFSSlots: 24, CWrSlots: 32, CIFSSlots: 56, MaxRetries: 5,
 		InterrogationPeriod: 15 * time.Second, ContentionPeriod: 15 * time.Second, KeepAlive: 30 * time.Second,
+		CheckShare:  defaultCheckShare,
 		Propagation: 5 * time.Microsecond, BitErrorRate: 1e-4, HeaderCorrectionBits: 1, BodyCorrectionBits: 4,
 	}
 }

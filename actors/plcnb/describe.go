@@ -43,6 +43,7 @@ func configure(b setting.Block, interrogation bool) *Config {
 		setting.Number("interrogation_period", &c.InterrogationPeriod, 100*time.Millisecond, time.Hour, "Interrogation MAC only. It must hold the longest frame"),
 		setting.Number("contention_period", &c.ContentionPeriod, 100*time.Millisecond, time.Hour, "Interrogation MAC only. It must hold the longest frame"),
 		setting.Number("keep_alive", &c.KeepAlive, time.Second, time.Hour, "Between the KeepAlive frames of the centre and of each repeater"),
+		setting.Number("check_share", &c.CheckShare, 0.01, 0.5, "The most of all time that checks of quiet meters take"),
 		setting.Number("propagation", &c.Propagation, 0, 10*time.Millisecond, "The delay of every link; at most a quarter slot"),
 		setting.Number("bit_error_rate", &c.BitErrorRate, 0, 0.5, "On every link"),
 		setting.Number("header_correction", &c.HeaderCorrectionBits, 0, 64, "The most wrong bits that a modem puts right in a header"),

@@ -268,7 +268,7 @@ end
 
 -- PLC-NB.
 
-local NB_KINDS = { [0] = "ACK", "KeepAlive", "CONTENTION", "JOIN", "ACCEPT", "REJECT", "POLL", "DATA", "BROADCAST", "ANSWER", "REPORT" }
+local NB_KINDS = { [0] = "ACK", "KeepAlive", "CONTENTION", "JOIN", "ACCEPT", "REJECT", "POLL", "DATA", "BROADCAST", "ANSWER", "REPORT", "SEEK" }
 local NB_LAYOUTS = {
   { "epoch", "cost", "interval_s", "remaining_slots" },
   { "session", "status", "interval_s", "remaining_slots", "interrogation_slots", "contention_slots", "sync_interval_s" },
@@ -280,6 +280,7 @@ local NB_LAYOUTS = {
   { "session", "interval_s", "epoch", "broadcast_number" },
   { "session", "status" },
   { "session" },
+  {},
 }
 local NB_WIDE_FIELDS = { centre = 4, remaining_slots = 3, interrogation_slots = 3, contention_slots = 3 }
 
@@ -290,6 +291,8 @@ local plcnb, nb = protocol("plcnb", "PLC-NB MAC", {
   { "priority", "Priority", "uint8", PRIORITIES, 0x03 }, { "has_payload", "Has payload", "flag", nil, 0x04 },
   { "more", "More to send", "flag", nil, 0x08 }, { "repeater", "Repeater", "flag", nil, 0x10 },
   { "relay_only", "Relay only", "flag", nil, 0x20 }, { "moving", "Moving", "flag", nil, 0x40 },
+  { "has_echoes", "Has echoes", "flag", nil, 0x80 }, { "echo", "Echoed meter", "uint32" },
+  { "echo_weakness", "Weakness (sixteenths)", "uint8" },
   { "hops", "Hops", "uint8" }, { "route", "Route", "uint32" }, { "session", "Session", "uint16" },
   { "status", "Status", "hex" }, { "epoch", "Centre's epoch", "uint16" }, { "cost", "Cost (eighths)", "uint16" },
   { "interval_s", "Interval (s)", "uint16" }, { "remaining_slots", "Remaining slots", "uint24" },
@@ -312,7 +315,7 @@ function plcnb.dissector(tvb, pinfo, root)
   if kind == 0 then return tvb:len() end
   if last < 15 or not NB_LAYOUTS[kind] then return refuse(tree, tvb) end
 
-  add_all(tree, nb, tvb(13, 1), "priority", "has_payload", "more", "repeater", "relay_only", "moving")
+  add_all(tree, nb, tvb(13, 1), "priority", "has_payload", "more", "repeater", "relay_only", "moving", "has_echoes")
   tree:add(nb.hops, tvb(14, 1))
   local keys, offset = {}, 15
   for _ = 1, tvb(14, 1):uint() do keys[#keys + 1] = "route" end
@@ -322,6 +325,15 @@ function plcnb.dissector(tvb, pinfo, root)
     if offset + size > last then return refuse(tree, tvb) end
     tree:add(nb[key], tvb(offset, size))
     offset = offset + size
+  end
+  if tvb(13, 1):uint() >= 0x80 then
+    local echoes_end = offset + 1 + 5 * tvb(offset, 1):uint()
+    if echoes_end > last then return refuse(tree, tvb) end
+    for at = offset + 1, echoes_end - 1, 5 do
+      tree:add(nb.echo, tvb(at, 4))
+      tree:add(nb.echo_weakness, tvb(at + 4, 1))
+    end
+    offset = echoes_end
   end
   add_checksum(tree, nb, tvb, 13, last, 2, crc16)
   add_payload(tvb, pinfo, root, offset, last)

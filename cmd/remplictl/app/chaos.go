@@ -53,6 +53,7 @@ type chaosReport struct {
 	Failures  int            `json:"failures"`
 	Partial   bool           `json:"partial"`
 	Slow      int            `json:"slow"`
+	Displaced int            `json:"displaced"`
 	Faults    int            `json:"faults"`
 	Aims      map[string]int `json:"aims"`
 	SettlingS float64        `json:"settling_s"`
@@ -142,7 +143,8 @@ func (r *chaosRun) search(runs int) error {
 
 func (r *chaosRun) save(o *chaos.Outcome, partial bool) (*chaosReport, error) {
 	report := &chaosReport{
-		Format: chaosFormat, Seed: r.topology.Plan.Seed, Runs: o.Runs, Failures: o.Failures, Partial: partial, Slow: o.Slow, Faults: o.Faults, Aims: o.Aims,
+		Format: chaosFormat, Seed: r.topology.Plan.Seed, Runs: o.Runs, Failures: o.Failures, Partial: partial, Slow: o.Slow, Displaced: o.Displaced,
+		Faults: o.Faults, Aims: o.Aims,
 		SettlingS: o.Survey.Settling.Seconds(), Checked: len(o.Survey.Steady), Unchecked: r.unchecked(o.Survey), Findings: []chaosFinding{},
 	}
 	var err error
@@ -215,6 +217,9 @@ func (r *chaosRun) tell(report *chaosReport, o *chaos.Outcome) {
 	}
 	if report.Slow > 0 {
 		fmt.Fprintln(r.notes, output.Plural(report.Slow, "run"), "passed only with more time to settle or more probes.")
+	}
+	if report.Displaced > 0 {
+		fmt.Fprintln(r.notes, output.Plural(report.Displaced, "run"), "ended with other devices left out, in a segment that has no room for all. Those were not expected back.")
 	}
 	for i, f := range report.Findings {
 		fmt.Fprintf(r.notes, "\n%s in %s: %s\n  Run %d, shrunk from %s to %d\n", f.Check, output.Plural(f.Runs, "run"), f.Text,

@@ -1,0 +1,96 @@
+# PLC-NB: the network of plcnb_branches, with settings fitted to the paper's findings.
+#
+# The paper gives no slot time, periods or KeepAlive interval. These were searched for, so
+# the agreement is fitted and reproduces nothing. They are no advice for a real network:
+# with a KeepAlive every 15 minutes, a dead repeater can go unnoticed for an hour or more.
+#
+#   remplictl sweep topo.hcl --var protocol=plcnb-contention,plcnb-interrogation --seeds 10
+#   remplictl sweep topo.hcl --var k=3,9 --seeds 10 --duration 30m
+
+variable "protocol" {
+  default = "plcnb-contention"
+}
+
+variable "k" {
+  description = "A new dialog draws its back-off from 2^18 / 2^k slots"
+  default     = 3
+}
+
+variable "keep_alive" {
+  default = "15m"
+}
+
+variable "interrogation_s" {
+  description = "How many seconds of every 30 are for interrogation"
+  default     = 20
+}
+
+variable "loss_db_per_km" {
+  default = 50
+}
+
+variable "first_branch" {
+  description = "How many of the meters are on the first branch"
+  default     = 192
+}
+
+simulation {
+  duration = "4h"
+}
+
+segment "lv" {
+  protocol = var.protocol
+
+  plcnb {
+    k = var.k
+
+    # Slots of 2.5 ms, so that k = 3 gives a window of 82 s. The waits last as long as by default.
+    slot_bits = 6
+    sifs      = 6
+    rifs      = 12
+    cwr       = 16
+    cifs      = 28
+
+    # Rare KeepAlives cost little, and make each level of the interrogation MAC wait for the one before.
+    keep_alive = var.keep_alive
+
+    interrogation_period = "${var.interrogation_s}s"
+    contention_period    = "${30 - var.interrogation_s}s"
+  }
+
+  # Both branches start at the centre, which is the hub: a signal passes from one
+  # to the other with no delay, and the far ends cannot hear each other.
+  medium "cable" {
+    loss_db_per_km = var.loss_db_per_km
+    spacing_m      = 10
+    tap_db         = 0.1
+
+    span {
+      count = 384
+      between = [
+        count.index == 0 || count.index == var.first_branch ? "centre" : "meter-${count.index - 1}",
+        "meter-${count.index}",
+      ]
+    }
+  }
+}
+
+access_point "centre" {
+  segment = "lv"
+}
+
+node "meter" {
+  count   = 384
+  segment = "lv"
+}
+
+# All meters are asked within a second, so the longest latency is the time to read every meter.
+traffic "request" "reads" {
+  to            = "meter-*"
+  size          = 8
+  response_size = 64
+  start         = "2h"
+  every         = "1s"
+  count         = 1
+  timeout       = "2h"
+}
