@@ -17,7 +17,7 @@ import (
 // adds a part that it can use.
 type Option func(*options)
 
-type options = launch.Options
+type options struct{ launch.Options }
 
 // Var sets a variable, like --var.
 func Var(name, value string) Option { return func(o *options) { o.Vars[name] = value } }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
+	"github.com/remplictl/rempli/internal/run/launch"
 	"github.com/remplictl/rempli/topologies"
 )
 
@@ -43,15 +44,12 @@ type (
 // Network is a validated topology. It can be run any number of times, concurrently too.
 type Network struct {
 	topology *topologies.Topology
-	options  *options
+	options  *launch.Options
 }
 
 // Load reads and checks a topology file. The error lists every mistake in it.
 func Load(path string, with ...Option) (*Network, error) {
-	o := &options{Vars: map[string]string{}}
-	for _, option := range with {
-		option(o)
-	}
+	o := launch.Apply(with)
 	topology, err := read(path, o)
 	if err != nil {
 		return nil, err
@@ -67,7 +65,7 @@ func Parse(source string, with ...Option) (*Network, error) {
 	return Load("topo.hcl", append(slices.Clip(with), func(o *options) { o.Source = []byte(source) })...)
 }
 
-func read(path string, o *options) (*topologies.Topology, error) {
+func read(path string, o *launch.Options) (*topologies.Topology, error) {
 	overrides := topologies.Options{Vars: o.Vars, Seed: o.Seed, Duration: o.Duration, Parts: o.Parts}
 	if o.Source != nil {
 		return topologies.Parse(o.Source, path, filepath.Dir(path), overrides)

@@ -70,7 +70,9 @@ func TestScripts(t *testing.T) {
 			env.Setenv("TESTDATA", filepath.Join(root, "tests", "testdata"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": scriptStatus, "field": scriptField, "samefield": scriptSameField},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": scriptStatus, "field": scriptField, "samefield": scriptSameField, "copymodule": scriptCopyModule, "onworker": scriptOnWorker,
+		},
 	})
 }
 

@@ -98,7 +98,9 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		shapes:   map[*hclsyntax.Block]*shape{},
 		memo:     map[any]any{},
 	}
-	l.addParts(options.Parts)
+	if !l.addParts(options.Parts) {
+		return nil, l.diagnostics()
+	}
 	if body := l.parse(); body != nil {
 		l.draft.body = body
 		l.decode(l.open(&hclsyntax.Block{Body: body}, nil), options)

@@ -2,7 +2,6 @@ package topologies
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/remplictl/rempli/actors/link"
@@ -100,29 +99,5 @@ func (l *loader) protocolsWith(test func(link.Profile) bool) lazyText {
 			}
 		}
 		return strings.Join(names, " or ")
-	}
-}
-
-// addParts makes the link layers, channel models and applications known by name.
-func (l *loader) addParts(parts plan.Parts) {
-	l.parts, l.protocols = parts, parts.Protocols()
-	for _, protocol := range l.protocols {
-		l.protocolNames = append(l.protocolNames, protocol.Name)
-	}
-	for _, kind := range media {
-		l.mediumKinds = append(l.mediumKinds, kind.name)
-	}
-	for _, model := range parts.ChannelModels {
-		l.mediumKinds = append(l.mediumKinds, model.Kind)
-	}
-	for _, application := range parts.Applications {
-		l.applicationKinds = append(l.applicationKinds, application.Kind)
-	}
-	for _, names := range [][]string{l.protocolNames, l.mediumKinds, l.applicationKinds} {
-		for i, name := range names {
-			if name == "" || slices.Contains(names[:i], name) {
-				l.errorAt(wholeFile, "this program adds a link layer, channel model or application whose name, %q, is empty or taken. Give it another.", name)
-			}
-		}
 	}
 }

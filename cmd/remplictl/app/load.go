@@ -29,11 +29,11 @@ type network struct {
 
 // load is how every command reads a topology. source is nil unless the file has been read already.
 func load(c *cli.Context, path string, source []byte, overrides topologies.Options) (n network, err error) {
-	n.Network, err = rempli.Load(path, func(o *launch.Options) {
+	n.Network, err = rempli.Load(path, launch.Option[rempli.Option](func(o *launch.Options) {
 		maps.Copy(o.Vars, overrides.Vars)
 		o.Seed, o.Duration, o.Parts, o.Source, o.Endless = overrides.Seed, overrides.Duration, parts(c), source, true
 		n.options = o
-	})
+	}))
 	return n, err
 }
 

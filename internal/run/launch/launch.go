@@ -25,3 +25,26 @@ type Options struct {
 	Replace bool     // remove an earlier run from the results folder
 	Files   []string // globs for what else goes into that folder
 }
+
+// holder points to the library's own, unexported type, which embeds Options.
+type holder[T any] interface {
+	*T
+	self() *Options
+}
+
+func (o *Options) self() *Options { return o }
+
+// Option makes an option of the library from a function that may set anything.
+func Option[F ~func(P), P holder[T], T any](set func(*Options)) F {
+	return func(held P) { set(held.self()) }
+}
+
+// Apply returns what the library's options set.
+func Apply[F ~func(P), P holder[T], T any](with []F) *Options {
+	held := P(new(T))
+	held.self().Vars = map[string]string{}
+	for _, option := range with {
+		option(held)
+	}
+	return held.self()
+}
