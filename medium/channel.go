@@ -12,6 +12,8 @@ type Channel struct {
 	table *Table
 	cuts  []*cut
 	noise []*disturbance
+
+	physical *physical // nil if the medium gives only error rates
 }
 
 // NewChannel returns a channel without faults.
@@ -35,12 +37,22 @@ func (c *Channel) Reach(from int) iter.Seq[int] {
 
 // PER is the link's packet error rate before noise: 1 if it is cut or out of reach.
 func (c *Channel) PER(from, to int) float64 {
-	for _, cut := range c.cuts {
-		if cut.from.Has(from) && cut.to.Has(to) {
-			return 1
-		}
+	switch {
+	case c.isCut(from, to):
+		return 1
+	case c.physical != nil:
+		return c.physical.per(from, to)
 	}
 	return c.table.per(from, to)
+}
+
+func (c *Channel) isCut(from, to int) bool {
+	for _, cut := range c.cuts {
+		if cut.from.Has(from) && cut.to.Has(to) {
+			return true
+		}
+	}
+	return false
 }
 
 type cut struct{ from, to Set }

@@ -8,7 +8,7 @@ import (
 
 // Superposition works out who hears a frame that several stations send at
 // once. The copies help each other: a receiver misses the frame with the
-// product of the links' error rates.
+// product of the links' error rates or, on a physical channel, by the sum of their powers.
 type Superposition struct {
 	segment *Segment
 	keys    []uint64 // by receiver
@@ -36,18 +36,14 @@ func (s *Superposition) Draw(station int, occasion uint64) uint64 {
 // Each frame needs an occasion of its own.
 func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
-	table, reached := channel.table, s.reached
-	clear(s.sending)
-	clear(reached)
-	for _, sender := range senders {
-		s.sending.Add(int(sender))
-		for w, out := range table.from(int(sender))[:len(reached)] {
-			reached[w].reach |= out.reach
-			reached[w].sure |= out.sure
-		}
+	if channel.physical != nil {
+		s.AudibleAmong(senders, nil, listeners, s.segment.Shard.Now(), occasion, heard)
+		return
 	}
+	table := channel.table
+	s.gather(table, senders)
 	cut := len(channel.cuts) > 0
-	for w, out := range reached {
+	for w, out := range s.reached {
 		if cut {
 			out.sure = 0
 		}
@@ -60,6 +56,20 @@ func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64,
 			}
 		}
 		heard[w] = hears
+	}
+}
+
+// gather sets sending to the senders, and reached to where their links lead.
+func (s *Superposition) gather(table *Table, senders []int32) {
+	reached := s.reached
+	clear(s.sending)
+	clear(reached)
+	for _, sender := range senders {
+		s.sending.Add(int(sender))
+		for w, out := range table.from(int(sender))[:len(reached)] {
+			reached[w].reach |= out.reach
+			reached[w].sure |= out.sure
+		}
 	}
 }
 

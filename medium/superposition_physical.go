@@ -1,0 +1,57 @@
+package medium
+
+import (
+	"math/bits"
+
+	"github.com/remplictl/rempli/actors/kernel"
+)
+
+// AudibleAmong is [Superposition.Audible] for a physical channel, on which the
+// usual frame begins at start while rivals send other frames.
+func (s *Superposition) AudibleAmong(senders, rivals []int32, listeners Set, start kernel.Time, occasion uint64, heard Set) {
+	channel := s.segment.Channel
+	p := channel.physical
+	end := start + p.usual.AirTime
+	s.gather(p.parts, senders)
+	alone := len(rivals) == 0 && len(channel.cuts) == 0
+	for w, out := range s.reached {
+		if !alone {
+			out.sure = 0
+		}
+		hears := out.sure & listeners[w]
+		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
+			to := w<<6 | bits.TrailingZeros64(unsure)
+			var miss float64
+			if alone {
+				miss = s.missAlone(p, to, start, end)
+			} else {
+				miss = channel.Miss(to, p.sum(senders, to), p.sum(rivals, to), p.usual.Bytes, start, end)
+			}
+			if miss == 0 || miss < 1 && miss <= float64(int64(s.Draw(to, occasion)>>11))*0x1p-53 {
+				hears |= unsure & -unsure
+			}
+		}
+		heard[w] = hears
+	}
+}
+
+// missAlone stops adding as soon as the frame is sure to arrive.
+func (s *Superposition) missAlone(p *physical, to int, start, end kernel.Time) float64 {
+	share := 0.0
+	for w, in := range p.parts.to(to)[:len(s.sending)] {
+		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {
+			share += p.parts.rate(in, senders&-senders)
+		}
+		if share >= 1 {
+			return 0
+		}
+	}
+	return missAt(share * p.sureAt[to] / (p.needs * p.Noise(to, start, end)))
+}
+
+func (p *physical) sum(senders []int32, to int) (power float64) {
+	for _, from := range senders {
+		power += p.Power(int(from), to)
+	}
+	return power
+}
