@@ -16,6 +16,7 @@ type Neighbour struct {
 	toneMapUntil time.Duration
 	heardAt      time.Duration
 	nextCounter  uint32
+	advising     bool // a tone map response to it is queued
 	HeardLQI     phy.LQI
 	Serial       uint32 // for observers alone
 }

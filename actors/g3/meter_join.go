@@ -1,0 +1,175 @@
+package g3
+
+import (
+	"time"
+
+	"github.com/remplictl/rempli/actors/g3/internal/lbp"
+	"github.com/remplictl/rempli/actors/g3/internal/loadng"
+	"github.com/remplictl/rempli/actors/g3/internal/mac"
+	"github.com/remplictl/rempli/actors/g3/internal/phy"
+	"github.com/remplictl/rempli/actors/kernel"
+)
+
+// The standard leaves the pace of joining to the product.
+const (
+	firstJoinWindow = 5 * time.Second
+	weakPatience    = time.Minute // a device that hears only weak agents waits for a better one
+	triesPerAgent   = 3
+	declinedWait    = 15 * time.Minute
+	surveyPatience  = 10 * time.Second
+)
+
+// joining is the state of a meter that is no member.
+type joining struct {
+	joinTimer kernel.Timer
+	window    time.Duration // within which its next turn is drawn
+	surveying bool
+
+	agent                   lbp.Agent // the best so far
+	hasAgent                bool
+	firstBeacon, lastBeacon time.Duration
+	tries                   int
+	shunned                 map[mac.Short]time.Duration // agents that have failed it, until when
+	device                  *lbp.Device                 // during an attempt
+}
+
+type (
+	joinTurn    struct{}
+	joinOverdue struct{}
+)
+
+func (m *meter) seekNetwork() {
+	m.window, m.hasAgent, m.tries, m.device = min(firstJoinWindow, m.config.JoinWindow), false, 0, nil
+	m.nextTurn(0)
+}
+
+func (m *meter) nextTurn(after time.Duration) {
+	m.surveying = false
+	m.joinTimer.Set(m.cell, m.Now()+after+m.within(m.window), &joinTurn{})
+}
+
+func (m *meter) putOff(after time.Duration) {
+	m.window = min(m.window*4/3, m.config.JoinWindow)
+	m.nextTurn(after)
+}
+
+// heardBeacon also takes the answers to the scans of others, which spares the line a scan of its own.
+func (m *meter) heardBeacon(agent lbp.Agent) {
+	now := m.Now()
+	if m.device != nil || m.shunned[agent.Address] > now {
+		return
+	}
+	if agent.Cost >= mac.NoRoute {
+		if !m.hasAgent && m.lastBeacon == 0 {
+			m.explain("it hears only agents that have no route, or are max_hops from the coordinator")
+		}
+		return
+	}
+	if !m.hasAgent {
+		m.firstBeacon = now
+	}
+	if !m.hasAgent || agent.Address == m.agent.Address || agent.Better(m.agent, m.wantedLQI()) {
+		m.agent, m.hasAgent = agent, true
+	}
+	m.lastBeacon = now
+}
+
+func (m *meter) wantedLQI() phy.LQI { return phy.LQI(min(m.config.WeakLQI+1, 255)) }
+
+// untilChoice is how long the meter still listens for a better agent than the one it has.
+func (m *meter) untilChoice() time.Duration {
+	wait := beaconWindow
+	if m.agent.LQI < m.wantedLQI() {
+		wait = weakPatience
+	}
+	return m.firstBeacon + wait - m.Now()
+}
+
+func (m *meter) mayJoin() bool { return m.hasAgent && m.untilChoice() <= 0 }
+
+func (m *meter) takeTurn() {
+	if m.hasAgent && !m.mayJoin() && m.Now()-m.lastBeacon < 2*scanTime {
+		m.nextTurn(min(m.untilChoice(), 2*scanTime))
+		return
+	}
+	m.surveying = true
+	m.modem.Survey(!m.mayJoin())
+	m.joinTimer.Set(m.cell, m.Now()+surveyPatience, &joinTurn{})
+}
+
+func (m *meter) surveyed(quiet bool) {
+	switch {
+	case !m.surveying:
+	case !quiet:
+		m.putOff(0)
+	case m.mayJoin():
+		var first *lbp.Message
+		m.surveying, m.mac.PAN = false, m.agent.PAN
+		m.device, first = lbp.NewDevice(eui(m.socket.Serial), m.key, m.cell.Rand())
+		m.joinTimer.Set(m.cell, m.Now()+m.config.JoinTimeout, &joinOverdue{})
+		m.toAgent(first)
+	default:
+		m.Count("scans", 1)
+		m.mac.Send(&mac.Outgoing{Type: mac.Command, To: mac.Everyone.Address(), Rank: mac.Normal, Purpose: mac.ForJoining, Payload: []byte{mac.BeaconRequest}})
+		m.putOff(scanTime)
+	}
+}
+
+func (m *meter) toAgent(message *lbp.Message) {
+	attempt := m.device
+	m.sendUnsecured(m.agent.Address.Address(), message, func(status mac.Status) {
+		if status == mac.NoAck && m.device == attempt && len(message.EAP) == 0 {
+			m.joinFailed("the agent that it hears does not hear it")
+		}
+	})
+}
+
+func (m *meter) continueJoin(message *lbp.Message) {
+	if m.device == nil {
+		return
+	}
+	switch answer, outcome := m.device.Handle(message); {
+	case answer != nil:
+		m.toAgent(answer)
+	case outcome == lbp.Declined:
+		m.explain("the coordinator declined it: its key is wrong")
+		m.socket.Observer.Event(m.socket.Serial, "declined", "its key is wrong")
+		m.device, m.hasAgent, m.window = nil, false, m.config.JoinWindow
+		m.nextTurn(declinedWait)
+	case outcome == lbp.Joined:
+		m.joined(m.device.Membership)
+	}
+}
+
+func (m *meter) joinFailed(reason string) {
+	m.Count("joins_failed", 1)
+	m.explain(reason)
+	m.device, m.window = nil, 2*m.window
+	if m.tries++; m.tries >= triesPerAgent {
+		m.shun()
+	}
+	m.putOff(0)
+}
+
+// shun makes the meter scan again, and pass over its agent for a few scans.
+func (m *meter) shun() {
+	if m.shunned == nil {
+		m.shunned = map[mac.Short]time.Duration{}
+	}
+	m.shunned[m.agent.Address] = m.Now() + 2*(scanTime+m.config.JoinWindow)
+	m.hasAgent, m.tries = false, 0
+}
+
+func (m *meter) joined(given lbp.Membership) {
+	m.joinTimer.Stop()
+	m.device = nil
+	m.explain("it joined, but found no route to the coordinator")
+	m.enter(m.agent.PAN, given)
+	if m.config.KeepMembership {
+		m.flash.pan, m.flash.membership = m.agent.PAN, given
+	}
+	if m.config.DefaultRoute {
+		m.node.Router.Confirm(mac.Coordinator, loadng.Path{Next: m.agent.Address, Metric: loadng.Metric{Cost: mac.NoRoute}})
+	}
+	m.beginStay(0)
+}
