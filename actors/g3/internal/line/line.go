@@ -18,7 +18,7 @@ type Settings struct {
 	Thresholds phy.Thresholds
 	// In dB:
 	CarrierSense float64 // the SNR from which a frame is sensed
-	Capture      float64 // by how much a frame must exceed those that overlap it
+	Capture      float64 // by how much a frame must exceed an earlier one to take a receiver from it
 	Offset       float64 // added to every SNR
 	Clean        float64 // the SNR of a link whose error rate is 0
 

@@ -93,21 +93,30 @@ const (
 	whole
 )
 
+// interference is the mean power of the rivals over a frame, whose interleaver
+// spreads a short overlap. It also reports whether the modem follows the frame at all:
+// it follows the first that it senses, unless a later one is stronger by the capture ratio.
+func (p *physics) interference(m *modem, t *transmission, power float64, rivals []*transmission) (mean float64, follows bool) {
+	slot := p.common.Band.SymbolTime(2)
+	for _, rival := range rivals {
+		other := p.power(rival.sender, m)
+		later := rival.start >= t.start+slot
+		if rival.sender == m || later && other >= p.capture*power || !later && power < p.capture*other && p.senses(m, rival) {
+			return 0, false
+		}
+		mean += other * float64(min(t.end, rival.end)-max(t.start, rival.start)) / float64(t.end-t.start)
+	}
+	return mean, true
+}
+
 // receive returns what becomes of a frame at a modem, and its SNR in dB.
-// A rival counts in full, however short its overlap.
 func (p *physics) receive(m *modem, t *transmission, rivals []*transmission, random *rand.Rand) (fate, float64) {
-	power, others := p.power(t.sender, m), 0.0
+	power := p.power(t.sender, m)
 	if power == 0 {
 		return missed, 0
 	}
-	for _, rival := range rivals {
-		if rival.sender == m {
-			t.collided = true
-			return missed, 0
-		}
-		others += p.power(rival.sender, m)
-	}
-	if power < p.capture*others {
+	others, follows := p.interference(m, t, power, rivals)
+	if !follows {
 		t.collided = t.collided || p.senses(m, t)
 		return missed, 0
 	}
