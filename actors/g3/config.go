@@ -43,7 +43,7 @@ func defaultConfig() *config {
 		MaxRetries: 5, ToneMapTTL: 10 * time.Minute,
 		MaxHops: 14, DefaultRoute: true, UnicastRREQ: true, RREQWait: 30 * time.Second, RouteTTL: 6 * time.Hour,
 		WeakLQI: 52, Kq: 10, Kh: 4,
-		JoinWindow: 100 * time.Second, JoinQuiet: time.Second, JoinTimeout: 40 * time.Second, JoinsAtOnce: 5,
+		JoinWindow: 100 * time.Second, JoinQuiet: 2 * time.Second, JoinTimeout: 40 * time.Second, JoinsAtOnce: 5,
 	}
 }
 

@@ -14,7 +14,8 @@ import (
 const (
 	firstJoinWindow = 5 * time.Second
 	weakPatience    = time.Minute // a device that hears only weak agents waits for a better one
-	triesPerAgent   = 3
+	maxDoublings    = 4
+	triesPerAgent   = 6 // one that the agent does not acknowledge counts twice
 	declinedWait    = 15 * time.Minute
 	surveyPatience  = 10 * time.Second
 )
@@ -28,6 +29,7 @@ type joining struct {
 	agent                   lbp.Agent // the best so far
 	hasAgent                bool
 	firstBeacon, lastBeacon time.Duration
+	failures                int // since it was last logged in
 	tries                   int
 	shunned                 map[mac.Short]time.Duration // agents that have failed it, until when
 	device                  *lbp.Device                 // during an attempt
@@ -48,8 +50,14 @@ func (m *meter) nextTurn(after time.Duration) {
 	m.joinTimer.Set(m.cell, m.Now()+after+m.within(m.window), &joinTurn{})
 }
 
+// putOff widens the window. Beside a network it may grow further, since
+// thousands of devices can be waiting for the same turn.
 func (m *meter) putOff(after time.Duration) {
-	m.window = min(m.window*4/3, m.config.JoinWindow)
+	widest := m.config.JoinWindow
+	if m.hasAgent || m.failures > 0 {
+		widest <<= maxDoublings
+	}
+	m.window = min(m.window*4/3, widest)
 	m.nextTurn(after)
 }
 
@@ -93,7 +101,11 @@ func (m *meter) takeTurn() {
 		return
 	}
 	m.surveying = true
-	m.modem.Survey(!m.mayJoin())
+	span := m.config.JoinQuiet
+	if m.mayJoin() && m.agent.Address == mac.Coordinator {
+		span /= 4 // a join without relays has no long pauses
+	}
+	m.modem.Survey(span, !m.mayJoin())
 	m.joinTimer.Set(m.cell, m.Now()+surveyPatience, &joinTurn{})
 }
 
@@ -111,6 +123,7 @@ func (m *meter) surveyed(quiet bool) {
 	default:
 		m.Count("scans", 1)
 		m.mac.Send(&mac.Outgoing{Type: mac.Command, To: mac.Everyone.Address(), Rank: mac.Normal, Purpose: mac.ForJoining, Payload: []byte{mac.BeaconRequest}})
+		m.window = min(m.window, m.config.JoinWindow)
 		m.putOff(scanTime)
 	}
 }
@@ -119,6 +132,7 @@ func (m *meter) toAgent(message *lbp.Message) {
 	attempt := m.device
 	m.sendUnsecured(m.agent.Address.Address(), message, func(status mac.Status) {
 		if status == mac.NoAck && m.device == attempt && len(message.EAP) == 0 {
+			m.tries++
 			m.joinFailed("the agent that it hears does not hear it")
 		}
 	})
@@ -144,10 +158,12 @@ func (m *meter) continueJoin(message *lbp.Message) {
 func (m *meter) joinFailed(reason string) {
 	m.Count("joins_failed", 1)
 	m.explain(reason)
-	m.device, m.window = nil, 2*m.window
+	m.device, m.failures = nil, m.failures+1
 	if m.tries++; m.tries >= triesPerAgent {
 		m.shun()
 	}
+	// A device cannot hear how crowded the way to the coordinator is, but failures tell.
+	m.window = max(2*m.window, m.config.JoinWindow/2)
 	m.putOff(0)
 }
 
@@ -156,8 +172,8 @@ func (m *meter) shun() {
 	if m.shunned == nil {
 		m.shunned = map[mac.Short]time.Duration{}
 	}
-	m.shunned[m.agent.Address] = m.Now() + 2*(scanTime+m.config.JoinWindow)
-	m.hasAgent, m.tries = false, 0
+	m.shunned[m.agent.Address] = m.Now() + 2*(scanTime+2*m.config.JoinWindow)
+	m.hasAgent, m.tries, m.window = false, 0, min(m.window, m.config.JoinWindow)
 }
 
 func (m *meter) joined(given lbp.Membership) {

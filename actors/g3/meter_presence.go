@@ -90,7 +90,8 @@ func (m *meter) sayHello() {
 		due = min(due, m.heardAt+silence(m.period))
 	}
 	m.helloTimer.Set(m.cell, due, &helloDue{})
-	if m.attempts++; m.attempts == 1 && m.loggedIn {
+	// A lost packet is likelier than a lost route, so only every other attempt seeks one.
+	if m.attempts++; m.loggedIn && m.attempts == 1 || m.attempts%2 == 0 && !m.seeking {
 		m.sendHello()
 		return
 	}
@@ -121,6 +122,7 @@ func (m *meter) welcomed(w *presence.Message, hops int) {
 	m.rest = m.period - m.within(m.period/4)
 	if !m.loggedIn || w.Boot != m.boot || w.Session != m.session {
 		m.loggedIn, m.boot, m.session, m.broadcasts = true, w.Boot, w.Session, sieve{w.Broadcasts, 1<<64 - 1}
+		m.failures = 0
 		m.explain("")
 		m.port.Login(m.peer(hops))
 	}

@@ -156,7 +156,7 @@ func (h host) Transmit(m *loadng.Message, next mac.Short, done func(mac.Status))
 	if m.Type == loadng.RREQ {
 		out.Purpose = mac.ForRouteRequests
 		if m.Originator != h.Router.Self {
-			out.Rank = mac.Normal
+			out.Rank, out.Expires = mac.Normal, h.Now()+loadng.TraversalTime
 		}
 		if next == mac.Everyone {
 			h.upper.Count("route_requests_broadcast", 1)

@@ -119,7 +119,7 @@ func (b *bus) hearSegment(m *modem, t *transmission, psdu []byte, sent *mac.Segm
 		return
 	}
 	s := sent
-	switch disturbed := b.segment.Channel.Disturb(psdu, random); {
+	switch disturbed := b.segment.Channel.DisturbAt(m.station, psdu, random); {
 	case disturbed == nil:
 		return
 	case &disturbed[0] != &psdu[0]:
@@ -173,7 +173,7 @@ func (b *bus) hearAnswer(t *transmission) {
 	if fate, _ := b.receive(m, t, b.rivals, random); fate != whole {
 		return
 	}
-	switch h, ok := b.settings.Band.ReadHeader(b.segment.Channel.Disturb(t.frame, random)); {
+	switch h, ok := b.settings.Band.ReadHeader(b.segment.Channel.DisturbAt(m.station, t.frame, random)); {
 	case !ok || h.Echo != m.job.checksum:
 	case h.Delimiter == phy.ACK:
 		b.proceed(m)

@@ -2,6 +2,7 @@ package line
 
 import (
 	"slices"
+	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 
@@ -24,7 +25,7 @@ type Settings struct {
 
 	Retries         int
 	BroadcastWidest bool
-	SurveySpan      kernel.Time
+	SurveySpan      kernel.Time // the longest
 }
 
 // Lookahead is the delay between a station and its modem. A confirmation goes
@@ -175,9 +176,9 @@ func (b *bus) obey(data []byte) {
 		j.Frame = p
 		b.admit(m, j)
 	case opSurvey:
-		scans := p.flag()
+		span, scans := kernel.Time(p.word())*time.Millisecond, p.flag()
 		busy := slices.ContainsFunc(b.forming, func(t *transmission) bool {
-			return t.end+b.settings.SurveySpan > b.now && (scans || t.job.Header.Type != mac.Command) && b.senses(m, t)
+			return span > 0 && t.end+span > b.now && (scans || t.job.Header.Type != mac.Command) && b.senses(m, t)
 		})
 		b.notify(m.station, pack(nil, opSurveyed, flag(!busy)))
 	}

@@ -2,6 +2,7 @@ package line
 
 import (
 	"encoding/binary"
+	"time"
 
 	"github.com/remplictl/rempli/actors/g3/internal/mac"
 	"github.com/remplictl/rempli/actors/g3/internal/phy"
@@ -109,7 +110,9 @@ func (m *Modem) Send(r *mac.Request) {
 	m.post(pack(r.Frame, opSend, m.station, r.Token, schemeWord(r.Scheme), flag(r.HighPriority), flag(r.WantsToneMap), uint32(r.Purpose)))
 }
 
-// Survey asks whether the modem has lately sensed none of the frames that form
+// Survey asks whether the modem has, for that span, sensed none of the frames that form
 // a network and that it can tell without a key: beacons, joins and floods, and
 // if scans is set, beacon requests.
-func (m *Modem) Survey(scans bool) { m.post(pack(nil, opSurvey, m.station, flag(scans))) }
+func (m *Modem) Survey(span kernel.Time, scans bool) {
+	m.post(pack(nil, opSurvey, m.station, uint32(span/time.Millisecond), flag(scans)))
+}

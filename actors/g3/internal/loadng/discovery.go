@@ -10,14 +10,15 @@ import (
 type discovery struct{ destination mac.Short }
 
 // Discover seeks a route within that many hops, and reports whether the host
-// will be told how it ends. It refuses if another discovery already waits for its turn.
+// will be told how it ends. It refuses if another discovery already waits for its
+// turn, and for a time that doubles with each failure to find this destination.
 func (r *Router) Discover(destination mac.Short, repair bool, hops int) bool {
 	if slices.ContainsFunc(r.discoveries, func(d *discovery) bool { return d.destination == destination }) {
 		return true
 	}
 	now := r.Host.Now()
 	wait := max(r.nextRequest-now, 0)
-	if wait > r.RequestWait {
+	if wait > r.RequestWait || now < r.entry(destination).restsUntil {
 		return false
 	}
 	d := &discovery{destination}
@@ -34,9 +35,14 @@ func (r *Router) Discover(destination mac.Short, repair bool, hops int) bool {
 			}, r.Self, true)
 		}
 	})
-	r.Host.After(wait+DiscoveryTime, func() {
+	r.Host.After(wait+2*TraversalTime, func() {
 		if slices.Contains(r.discoveries, d) {
-			r.Forget(destination)
+			if repair {
+				r.Forget(destination)
+			}
+			entry := r.entry(destination)
+			entry.restsUntil = r.Host.Now() + r.RequestWait*(1<<entry.failures-1)
+			entry.failures = min(entry.failures+1, maxDoublings)
 			r.conclude(destination, false)
 		}
 	})

@@ -9,13 +9,15 @@ import (
 
 // The standard's defaults.
 const (
-	traversalTime = 20 * time.Second
-	replyWait     = 4 * time.Second
-	blacklistTTL  = 10 * time.Minute
+	replyWait    = 4 * time.Second
+	blacklistTTL = 10 * time.Minute
 
-	// DiscoveryTime is how long a request waits for its reply.
-	DiscoveryTime = 2 * traversalTime
+	// TraversalTime is the longest that a message should take to cross the network.
+	TraversalTime = 20 * time.Second
 )
+
+// maxDoublings bounds the rest after failed discoveries, which is not from the standard.
+const maxDoublings = 5
 
 // Settings are the same for all routers of a network.
 type Settings struct {
@@ -55,6 +57,9 @@ type route struct {
 	heard                   bool // sequence is set
 	hasLatest, hasConfirmed bool
 	until                   time.Duration
+
+	failures   int // of discoveries, in a row
+	restsUntil time.Duration
 
 	replyDue bool
 	held     *heldRequest
@@ -105,6 +110,7 @@ func (r *Router) Path(destination mac.Short) (Path, bool) {
 func (r *Router) Confirm(destination mac.Short, path Path) {
 	entry := r.entry(destination)
 	entry.confirmed, entry.hasConfirmed, entry.until = path, true, r.Host.Now()+r.RouteTTL
+	entry.failures, entry.restsUntil = 0, 0
 	r.Host.Routed(destination)
 	r.conclude(destination, true)
 }

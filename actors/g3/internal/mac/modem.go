@@ -60,7 +60,7 @@ const (
 	Success Status = iota
 	NoAck
 	LineBusy // a channel access failure
-	Dropped  // by a full queue or a modem that restarted
+	Dropped  // because it expired or the modem restarted
 )
 
 // Confirm ends a request.

@@ -30,7 +30,8 @@ type Outgoing struct {
 	Rank    Rank
 	Purpose Purpose
 	Payload []byte
-	Done    func(Status) // may be nil
+	Expires time.Duration // when it is no longer worth its turn; 0 is never
+	Done    func(Status)  // may be nil
 }
 
 // Incoming is a frame that has passed the checks of security and repetition.
@@ -102,11 +103,18 @@ func (s *Station) Send(out *Outgoing) {
 }
 
 func (s *Station) sendNext() {
-	for rank := 0; rank < ranks && s.sending == nil; rank++ {
-		if queue := s.queues[rank]; len(queue) > 0 {
-			s.sending = queue[0]
-			s.queues[rank] = slices.Delete(queue, 0, 1)
-			s.Modem.Send(s.request(s.sending))
+	for s.sending == nil {
+		rank := slices.IndexFunc(s.queues[:], func(queue []*Outgoing) bool { return len(queue) > 0 })
+		if rank < 0 {
+			return
+		}
+		out := s.queues[rank][0]
+		s.queues[rank] = slices.Delete(s.queues[rank], 0, 1)
+		if out.Expires == 0 || out.Expires > s.Clock.Now() {
+			s.sending = out
+			s.Modem.Send(s.request(out))
+		} else if out.Done != nil {
+			out.Done(Dropped)
 		}
 	}
 }
