@@ -31,7 +31,7 @@ type config struct {
 	JoinWindow, JoinQuiet, JoinTimeout time.Duration
 	JoinsAtOnce, BeaconSuppression     int
 	KeepMembership, KickStrangers      bool
-	WrongKey                           []string
+	WrongKey                           []int // stations
 
 	KeepAlive time.Duration
 }

@@ -2,7 +2,6 @@ package g3
 
 import (
 	"encoding/binary"
-	"path"
 	"slices"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -84,7 +83,7 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 			return &coordinator{station: station{fixtures: fixed}, masterKey: masterKey, groupKey: groupKey}
 		}
 	}
-	if slices.ContainsFunc(w.config.WrongKey, func(pattern string) bool { return matches(pattern, self.Name) }) {
+	if slices.Contains(w.config.WrongKey, index) {
 		masterKey = w.key("another utility")
 	}
 	key := lbp.DeviceKey(masterKey, eui(socket.Serial))
@@ -96,11 +95,6 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 		latest = &meter{station: station{fixtures: fixed}, key: key, relayOnly: self.Role == medium.Repeater}
 		return latest
 	}
-}
-
-func matches(pattern, name string) bool {
-	matched, _ := path.Match(pattern, name)
-	return matched || pattern == name
 }
 
 // eui is a locally administered EUI-64 that ends in the serial number.
