@@ -38,7 +38,7 @@ func TestClusterGivesOneResultOnAnyThreadsAndWorkers(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
 	clusters := [][]*process{r.workers(1), r.workers(2), r.workers(3)}
-	for _, protocol := range []string{"rempli", "basic", "plcnb-interrogation", "plcnb-contention", "trle"} {
+	for _, protocol := range []string{"rempli", "basic", "plcnb-interrogation", "plcnb-contention", "trle", "g3"} {
 		options := "--var islands=3 --var protocol=" + protocol
 		reference := r.up(districtsFile, options+" --threads 1")
 		if engine := r.up(districtsFile, options+" --threads 2").wantSame(reference); engine.Threads != 2 {

@@ -13,6 +13,9 @@ func TestConformanceOverOneHop(t *testing.T) {
 }
 
 func TestConformanceOverFourLossyHops(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
 	for _, band := range []string{"cenelec-a", "fcc"} {
 		c := defaultConfig()
 		c.Band, c.KeepMembership, c.PayloadBytes = band, band == "fcc", 200 // no long broadcast survives such a chain

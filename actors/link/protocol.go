@@ -56,6 +56,8 @@ type Profile struct {
 	Check func(setting.Block, *Site)
 	// Analyze works out the closed forms.
 	Analyze func(*Site) *Analysis
+	// Remark puts what a segment has told [Observer.Count] into one line of the summary.
+	Remark func(counters map[string]int64) string
 }
 
 // Site is a segment as its topology lays it out.

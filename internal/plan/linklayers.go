@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/remplictl/rempli/actors/basic"
+	"github.com/remplictl/rempli/actors/g3"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/actors/sfn"
@@ -15,4 +16,5 @@ var linkLayers = []*link.Protocol{
 	plcnb.Interrogation,
 	plcnb.Contention,
 	trle.Protocol,
+	g3.Protocol,
 }

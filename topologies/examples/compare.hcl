@@ -1,7 +1,7 @@
-# The same meters and traffic on each of the five link layers.
+# The same meters and traffic on each of the six link layers.
 #
 #   remplictl sweep topo.hcl --seeds 5 \
-#     --var protocol=rempli,basic,plcnb-interrogation,plcnb-contention,trle
+#     --var protocol=rempli,basic,plcnb-interrogation,plcnb-contention,trle,g3
 #
 # Each layer runs at its own default bit rate, segments.street.bit_rate, and these are
 # far apart: read every latency beside it.

@@ -11,7 +11,8 @@ import (
 // PurposeNames name the purposes in results.
 var PurposeNames = [mac.Purposes]string{"data", "joining", "route_requests", "route_replies", "tone_maps", "keep_alive"}
 
-var airCounters, modeCounters = func() (air [mac.Purposes]string, modes [phy.Modes]string) {
+// AirCounters name the counters of air time, and ModeCounters those of segments.
+var AirCounters, ModeCounters = func() (air [mac.Purposes]string, modes [phy.Modes]string) {
 	for purpose, name := range PurposeNames {
 		air[purpose] = "air_" + name + "_us"
 	}
@@ -31,9 +32,9 @@ func (y *tally) count(t *transmission) {
 	purpose := t.job.purpose
 	before := y.air[purpose]
 	y.air[purpose] += t.end - t.start
-	y.observer.Count(airCounters[purpose], y.air[purpose].Microseconds()-before.Microseconds())
+	y.observer.Count(AirCounters[purpose], y.air[purpose].Microseconds()-before.Microseconds())
 	if t.answers == nil {
-		y.observer.Count(modeCounters[t.scheme.Mode], 1)
+		y.observer.Count(ModeCounters[t.scheme.Mode], 1)
 	}
 	if purpose != mac.ForData {
 		y.observer.Counters().ManagementBits += 8 * int64(len(t.frame))
