@@ -27,6 +27,8 @@ type (
 	Counts = result.Counts
 	// Traffic is the fate of one traffic block's operations.
 	Traffic = result.Traffic
+	// Collection is how a traffic block with a deadline fared.
+	Collection = result.Collection
 	// Segment is what happened on one medium.
 	Segment = result.Segment
 	// Device is what happened to one device.

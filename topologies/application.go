@@ -17,7 +17,7 @@ func (l *loader) decodeApplication(b *block) {
 		return
 	}
 	a := plan.Application{Kind: b.kind(), Name: b.name(), Part: l.parts.Application(b.kind())}
-	if taken := append(plan.Bridge.Components(), "supervisor", "demux"); slices.Contains(taken, a.Name) || strings.Contains(a.Name, "/") {
+	if taken := append(plan.Bridge.Components(), "supervisor", "demux", plan.DLMSComponent); slices.Contains(taken, a.Name) || strings.Contains(a.Name, "/") {
 		b.errorf("", "an application's name is that of its actor, so it cannot hold a slash or be one of %s.", strings.Join(taken, ", "))
 	}
 	hosts, named := l.selectDevices(b, "on", plan.Node, plan.Bridge, plan.AccessPoint)

@@ -127,6 +127,10 @@ func (l *loader) decode(file *block, options Options) {
 	for _, b := range file.named("traffic", "kind", "name") {
 		l.decodeTraffic(b)
 	}
+	for _, b := range file.named("dlms", "name") {
+		l.decodeMeters(b)
+	}
+	l.installMeters()
 	for _, b := range file.named("fault", "kind", "name") {
 		l.decodeFault(b)
 	}

@@ -40,9 +40,18 @@ func (l *loader) decodeTraffic(b *block) {
 	if len(l.allOf(plan.AccessPoint)) == 0 && !l.incomplete {
 		b.errorf("", "traffic needs an access point, and the topology has none.")
 	}
-	l.decodeReceiver(b, &t)
-	decodePayload(b, &t)
+	if t.IsJob() {
+		decodeJob(b, &t)
+	} else {
+		l.decodeReceiver(b, &t)
+		decodePayload(b, &t)
+	}
+	var priority string
+	if b.choice("priority", &priority, priorities...) {
+		t.Priority = link.Priority(slices.Index(priorities, priority))
+	}
 	l.decodeSchedule(b, &t)
+	l.decodeDeadline(b, &t)
 	l.plan.Traffic = append(l.plan.Traffic, t)
 }
 
@@ -62,10 +71,6 @@ func decodePayload(b *block, t *plan.Traffic) {
 		}
 		t.Size = 0
 	}
-	var priority string
-	if b.choice("priority", &priority, priorities...) {
-		t.Priority = link.Priority(slices.Index(priorities, priority))
-	}
 }
 
 func (b *block) payloadSize(name string, into *int) {
@@ -77,7 +82,9 @@ func (b *block) payloadSize(name string, into *int) {
 }
 
 func (l *loader) decodeSchedule(b *block, t *plan.Traffic) {
-	t.Timeout = l.defaultTimeout(t.Size + t.ResponseSize)
+	if t.Timeout = l.defaultTimeout(t.Size + t.ResponseSize); t.IsJob() {
+		t.Timeout = l.defaultTimeout(0) // it is for each APDU
+	}
 	b.duration("timeout", &t.Timeout, time.Millisecond, maxDuration)
 	b.moment("start", &t.Start, 0, 0)
 	hasStop := b.moment("stop", &t.Stop, time.Nanosecond, t.Start+1)

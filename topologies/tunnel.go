@@ -48,12 +48,16 @@ type listener string
 
 // listenAddress is an address that nothing else in the file listens on. Port 0 picks a free one.
 func (b *block) listenAddress(name string, into *string) {
-	if port, ok := b.address(name, into, 0); !ok || port == 0 {
-		return
+	if port, ok := b.address(name, into, 0); ok && port != 0 {
+		b.claimAddress(name, *into)
 	}
-	if line, taken := b.loader.memo[listener(*into)]; taken {
-		b.errorf(name, "duplicate address: line %d already listens on %s.", line, *into)
-		return
+}
+
+func (b *block) claimAddress(name, address string) bool {
+	if line, taken := b.loader.memo[listener(address)]; taken {
+		b.errorf(name, "duplicate address: line %d already listens on %s.", line, address)
+		return false
 	}
-	b.loader.memo[listener(*into)] = b.place(name).Start.Line
+	b.loader.memo[listener(address)] = b.place(name).Start.Line
+	return true
 }

@@ -65,14 +65,14 @@ type concentratorActor struct {
 	cell, rcim *kernel.Cell
 	awaited    map[uint64]*runningJob // by the ID of its command
 	lastID     uint64
+	lowestCost map[uint32]kernel.Time // of the route to each meter behind a bridge
 }
 
 type runningJob struct {
 	*Job
-	party     *client.Party
-	session   *client.Session // nil in a broadcast
-	sent      int             // APDUs of a broadcast
-	unreached []uint32
+	party   *client.Party
+	session *client.Session // nil in a broadcast
+	broadcast
 }
 
 func (a *concentratorActor) Receive(ctx actor.Context) {
@@ -84,6 +84,8 @@ func (a *concentratorActor) Receive(ctx actor.Context) {
 			delete(a.awaited, m.ID)
 			a.take(job, m)
 		}
+	case *lookAgain:
+		a.proceedBroadcast(m.job)
 	case *transport.Indication:
 		a.Witness.Alarmed(m)
 		a.rcim.Send(&transport.Respond{Transaction: m.Transaction})
@@ -121,9 +123,11 @@ func (a *concentratorActor) imageOf(task *Task) *client.Image {
 
 func (a *concentratorActor) begin(job *Job) {
 	running, since := &runningJob{Job: job, party: a.party(job)}, a.cell.Now()
-	if job.Task.Kind != Broadcast {
-		running.session = running.party.Open(func(s *client.Session) { a.work(s, job, since) })
+	if job.Task.Kind == Broadcast {
+		a.proceedBroadcast(running)
+		return
 	}
+	running.session = running.party.Open(func(s *client.Session) { a.work(s, job, since) })
 	a.proceed(running)
 }
 
@@ -146,38 +150,39 @@ func (a *concentratorActor) work(s *client.Session, job *Job, since kernel.Time)
 	}
 }
 
-// proceed sends a job's next APDU, or ends it.
+// proceed sends a session's next APDU, or ends its job.
 func (a *concentratorActor) proceed(job *runningJob) {
-	command := &transport.Command{
-		Driver: a.cell, To: job.To, Priority: job.Priority, Label: job.Label, Timeout: min(job.Timeout, job.Deadline-a.cell.Now()),
-	}
-	switch {
-	case job.session != nil && job.session.Request() == nil, job.session == nil && job.sent > job.Task.Blocks:
+	if request := job.session.Request(); request != nil {
+		a.issue(job, transport.Request, Envelope(0, request))
+	} else {
 		a.end(job, 0)
-		return
-	case command.Timeout <= 0:
+	}
+}
+
+func (a *concentratorActor) issue(job *runningJob, service transport.Service, data []byte) {
+	timeout := min(job.Timeout, job.Deadline-a.cell.Now())
+	if timeout <= 0 {
 		a.end(job, transport.Timeout)
 		return
-	case job.session != nil:
-		command.Service, command.Data = transport.Request, Envelope(0, job.session.Request())
-	case job.sent == 0:
-		command.Service, command.Data = transport.Multicast, job.party.Broadcast(a.imageOf(&job.Task), client.Announcement)
-	default:
-		command.Service, command.Data = transport.Multicast, job.party.Broadcast(a.imageOf(&job.Task), job.Task.FirstBlock+job.sent-1)
 	}
 	a.lastID++
-	command.ID, a.awaited[a.lastID] = a.lastID, job
-	a.rcim.Send(command)
+	a.awaited[a.lastID] = job
+	a.rcim.Send(&transport.Command{
+		Driver: a.cell, ID: a.lastID, Service: service, To: job.To, Priority: job.Priority, Label: job.Label, Data: data, Timeout: timeout,
+	})
 }
 
 func (a *concentratorActor) take(job *runningJob, outcome *transport.Outcome) {
 	failure := outcome.Failure
-	if job.sent, job.unreached = job.sent+1, outcome.Unreached; failure == 0 && job.session != nil {
+	if failure == 0 && job.session != nil {
 		failure = failureOf(job.session.Take(outcome.Data))
 	}
-	if failure != 0 {
+	switch {
+	case failure != 0:
 		a.end(job, failure)
-	} else {
+	case job.session == nil:
+		a.takeBroadcast(job, outcome)
+	default:
 		a.proceed(job)
 	}
 }

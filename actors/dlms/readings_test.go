@@ -147,3 +147,35 @@ func TestAnImageWithAGapIsNotActivated(t *testing.T) {
 		t.Error("the meter takes a broken or oversized image")
 	}
 }
+
+func TestAnObserverTellsTrueFindingsFromFalse(t *testing.T) {
+	b := newBench(t, nil)
+	m := &Meter{Begins: b.now, memory: b.Meter}
+	b.wait(time.Minute)
+	day := func(read, claimed time.Duration) *Finding {
+		return &Finding{Task: Task{Kind: ReadDays, Days: []time.Duration{claimed}}, Digest: digest(b.Day(m.Begins.Add(read)))}
+	}
+	upgrade := &Finding{Task: Task{Kind: Upgrade, Image: "v2", ImageBytes: 500}}
+	disconnect := &Finding{Task: Task{Kind: Disconnect}}
+	expect := func(what string, f *Finding, isTrue bool) {
+		t.Helper()
+		if err := m.Check(f); (err == nil) != isTrue {
+			t.Errorf("%s: %v", what, err)
+		}
+	}
+	install := func(image *client.Image) {
+		if _, _, err := b.run(b.party(), func(s *client.Session) { s.Upgrade(image, func(int) {}, func() {}) }); err != nil {
+			t.Fatal(err)
+		}
+	}
+	expect("yesterday", day(-26*time.Hour, -26*time.Hour), true)
+	expect("another day's rows", day(-50*time.Hour, -26*time.Hour), false)
+	expect("before the disconnection", disconnect, false)
+	b.serve(apdu.Action, apdu.Disconnector.At(1))
+	expect("after it", disconnect, true)
+	install(client.NewImage("v2", 500, 1))
+	expect("other bytes under the same name", upgrade, false)
+	install(client.NewImage("v1", 500, 1))
+	install(upgrade.Task.image())
+	expect("the image that was sent", upgrade, true)
+}

@@ -33,6 +33,7 @@ type Plan struct {
 	Expectations []Expectation
 	Grids        []Grid
 	Tunnels      []Tunnel
+	Meters       []Meters
 }
 
 // DeviceKind is the block that declares a device.
@@ -59,6 +60,7 @@ type Device struct {
 	Stand      *Stand // nil unless it is on a grid
 	Phase      int    // 1, 2 or 3; 0 if that is not known, or it has all
 	Expose     string // where a live run serves its RCI, or ""
+	DLMS       bool   // it has a meter or, as an access point, a concentrator
 
 	Applications []string // the names of the blocks that it runs
 }
@@ -78,7 +80,13 @@ func (d *Device) Home() int {
 }
 
 // Components names the device's actors, as faults address them.
-func (d *Device) Components() []string { return append(d.Kind.Components(), d.Applications...) }
+func (d *Device) Components() []string {
+	names := append(d.Kind.Components(), d.Applications...)
+	if d.DLMS {
+		names = append(names, DLMSComponent)
+	}
+	return names
+}
 
 // Components names the actors that every device of the kind has.
 func (k DeviceKind) Components() []string {

@@ -12,16 +12,20 @@ type TrafficKind string
 
 // The kinds of traffic.
 const (
-	Request   TrafficKind = "request"
-	Send      TrafficKind = "send"
-	Multicast TrafficKind = "multicast"
-	Status    TrafficKind = "status"
-	Alarm     TrafficKind = "alarm"
+	Request    TrafficKind = "request"
+	Send       TrafficKind = "send"
+	Multicast  TrafficKind = "multicast"
+	Status     TrafficKind = "status"
+	Alarm      TrafficKind = "alarm"
+	Profile    TrafficKind = "profile"
+	Disconnect TrafficKind = "disconnect"
+	Firmware   TrafficKind = "firmware"
 )
 
 // TrafficKinds is the one list of the kinds, each with the transport service that it uses.
 var TrafficKinds = map[TrafficKind]transport.Service{
 	Request: transport.Request, Send: transport.Send, Multicast: transport.Multicast, Status: transport.Status, Alarm: transport.Alarm,
+	Profile: transport.Request, Disconnect: transport.Request, Firmware: transport.Request,
 }
 
 // Traffic makes one operation for each of its subjects in every period.
@@ -39,6 +43,13 @@ type Traffic struct {
 	Count        int           // of rounds; 0 means no limit
 	Timeout      time.Duration
 	Application  string // the kind that receives it; empty means the driver
+	Deadline     Deadline
+	Job          Job
+}
+
+// IsJob reports whether the block speaks DLMS.
+func (t *Traffic) IsJob() bool {
+	return t.Kind == Profile || t.Kind == Disconnect || t.Kind == Firmware
 }
 
 // Subjects are the devices that get one operation each in a round.

@@ -67,6 +67,9 @@ type Traffic struct {
 	LatencyS   Distribution     `json:"latency_s"`
 	// LatencyCurveS holds the percentiles 0 to 100 of the latency.
 	LatencyCurveS []float64 `json:"latency_curve_s,omitempty"`
+	// OnTime counts what was delivered by its deadline or, without one, within its timeout.
+	OnTime     int64       `json:"on_time"`
+	Collection *Collection `json:"collection,omitempty"` // with a deadline
 }
 
 // Distribution sums up samples. Percentiles are within 1%; all is 0 without samples.

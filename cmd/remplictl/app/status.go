@@ -35,6 +35,7 @@ func writeStatus(w io.Writer, s *control.Status) {
 		fmt.Fprintf(w, "Violation at %s in %s: %s\n", output.Seconds(v.AtS), v.Where, v.Text)
 	}
 	writePorts(w, s.Address, s.RCI, s.Tunnels)
+	writeMeterPorts(w, s.Meters)
 	writeSome(w, 2, []string{"Segment", "Protocol", "Slaves", "Logged in", "Frames"}, s.Segments, func(name string) []string {
 		g := s.Segments[name]
 		return []string{name, g.Protocol, output.Count(g.Slaves), output.Count(g.LoggedIn), output.Count(g.Frames)}

@@ -23,7 +23,7 @@ var liveFlags = []cli.Flag{
 	&cli.StringFlag{Name: "listen", Usage: "run live, with the page and the control API at `HOST:PORT`", DefaultText: "a free loopback port"},
 	&cli.StringFlag{Name: "rci", Usage: "run live, with the access points' RCI at `HOST:PORT`", DefaultText: "a free port"},
 	&cli.BoolFlag{Name: "paused", DisableDefaultText: true, Usage: "run live, but wait at time 0 for step or resume"},
-	&cli.BoolFlag{Name: "open-tunnels", DisableDefaultText: true, Usage: "let tunnels listen beyond loopback, though they cannot ask for the token"},
+	&cli.BoolFlag{Name: "open-tunnels", DisableDefaultText: true, Usage: "let tunnels and meters listen beyond loopback, though they cannot ask for the token"},
 }
 
 func init() {
@@ -99,4 +99,5 @@ func (r *liveRun) announce(site *serve.Site) {
 	}
 	fmt.Fprintf(notes, "%s is live %s, %s. Ctrl-C or `remplictl down` ends it.\n", p.Name, pace, length)
 	writePorts(notes, site.Control, site.RCI, site.Tunnels.Status())
+	writeMeterPorts(notes, site.Meters.Status())
 }

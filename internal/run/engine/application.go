@@ -13,7 +13,7 @@ import (
 func (d *Device) drivers(witness *traffic.Witness, firmware *driver.Config) []devices.Driver {
 	p := d.shard.Layout.Plan
 	drivers := []devices.Driver{{Name: "driver", New: firmware.New}}
-	if len(p.Applications) > 0 {
+	if len(p.Applications) > 0 || p.Devices[d.index].DLMS {
 		drivers[0].Serves = witness.Serves("")
 	}
 	for _, name := range p.Devices[d.index].Applications {
@@ -22,6 +22,9 @@ func (d *Device) drivers(witness *traffic.Witness, firmware *driver.Config) []de
 		drivers = append(drivers, devices.Driver{Name: name, Serves: witness.Serves(block.Kind), New: func(cell, rcim *kernel.Cell) actor.Actor {
 			return witness.Host(block.Kind, cell, rcim, d.count, produce)
 		}})
+	}
+	if p.Devices[d.index].DLMS {
+		drivers = append(drivers, d.meteringDriver())
 	}
 	return drivers
 }

@@ -19,6 +19,7 @@ type Layout struct {
 	Homed    [][]int // by segment: the devices that live in its shard
 
 	bySerial  map[uint32]int
+	meterAt   map[uint32]int // by node address
 	directory transport.Directory
 	traffic   *traffic.Assignment
 	faults    faultIndex
@@ -48,7 +49,7 @@ func NewLayout(p *plan.Plan) *Layout {
 			l.directory.Add(d.Address, d.Serial)
 		}
 	}
-	l.traffic = traffic.Assign(p, l.IslandOf)
+	l.traffic, l.meterAt = traffic.Assign(p, l.IslandOf), metersByAddress(p)
 	return l
 }
 

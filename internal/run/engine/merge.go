@@ -9,6 +9,7 @@ import (
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/expect"
 	"github.com/remplictl/rempli/internal/run/stats"
+	"github.com/remplictl/rempli/internal/run/traffic"
 )
 
 // merger builds a result from reports in shard order, so that every sum of
@@ -79,6 +80,9 @@ func (m *merger) mergeTraffic() {
 			latency.Merge(&tally.LatencyS)
 		}
 		t.Pending, t.LatencyS, t.LatencyCurveS = t.Offered-t.Delivered-t.Failed, latency.Distribution(), latency.Curve()
+		if t.OnTime = t.Delivered; block.HasDeadline() {
+			t.Collection = traffic.Collect(m.Plan, block, m.collections(index), t.Offered, &latency)
+		}
 		m.result.Traffic[block.Name] = t
 	}
 }

@@ -11,6 +11,7 @@ import (
 )
 
 func (d *Device) onSupervision(event supervision.Event, child *kernel.Cell) {
+	d.superviseMetering(event, child)
 	switch event {
 	case supervision.Crashed, supervision.Halted:
 		d.stopped(child)

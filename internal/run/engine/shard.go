@@ -30,6 +30,7 @@ type Shard struct {
 // Device is a running device and what has been observed of it.
 type Device struct {
 	devices.Device
+	metering
 	index    int
 	shard    *Shard
 	witness  *traffic.Witness
@@ -116,4 +117,5 @@ func (b shardBuilder) startDevice(index int, home *devices.Attachment) {
 	spec.Drivers = device.drivers(witness, firmware)
 	device.Device, device.witness = devices.Start(b.Shard.Shard, spec), witness
 	witness.Watch(device.Tree, device.Cell("driver"))
+	device.watchMetering()
 }

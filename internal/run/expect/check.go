@@ -16,7 +16,7 @@ import (
 )
 
 // reasons are the keys that the failures of a traffic block can have.
-var reasons = []string{"no_route", "too_large", "queue_full", "refused", "timeout", "link_lost", "restarted", "garbled", "lost", "source_down"}
+var reasons = []string{"no_route", "too_large", "queue_full", "refused", "timeout", "link_lost", "restarted", "garbled", "lost", "source_down", "deadline"}
 
 // closedRoots are the fields of a result that are not known when conditions are judged.
 var closedRoots = map[string]string{
@@ -150,7 +150,7 @@ func (k *Checker) keys(v reflect.Value, field, key string) (known []string, exis
 	case field == "failures":
 		known = reasons
 	case field == "actor_restarts":
-		known = plan.Bridge.Components()
+		known = append(plan.Bridge.Components(), plan.DLMSComponent)
 		for i := range k.plan.Applications {
 			known = append(known, k.plan.Applications[i].Name)
 		}

@@ -161,7 +161,11 @@ func (n *Network) Listen(devices []int, opened func(), receive func(*world.Notic
 }
 
 func (n *Network) notify(notice *world.Notice) {
-	if !notice.FromTraffic && notice.Application >= world.TunnelApplication {
+	if notice.Push {
+		if n.OnPush != nil {
+			n.OnPush(notice)
+		}
+	} else if !notice.FromTraffic && notice.Application >= world.TunnelApplication {
 		n.OnTunnel(notice)
 	} else if receive := n.listeners[notice.Device]; receive != nil {
 		receive(notice)

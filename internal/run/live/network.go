@@ -43,6 +43,8 @@ type Network struct {
 	Warn func(text string)
 	// OnTunnel is given the notices of tunnels. Set it before Run. It must not block.
 	OnTunnel func(*world.Notice)
+	// OnPush is the same for the alarms of meters, and may be nil.
+	OnPush func(*world.Notice)
 
 	mutex  sync.Mutex
 	calls  []func() // each caller bounds its own

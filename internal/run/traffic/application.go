@@ -18,6 +18,9 @@ import (
 func (w *Witness) Serves(kind string) func(number uint32) bool {
 	p := w.office.plan
 	return func(number uint32) bool {
+		if w.office.SpeaksDLMS(number) {
+			return false
+		}
 		if block, ours := Block(p, link.Label{Application: number}); ours {
 			return p.Traffic[block].Application == kind
 		}

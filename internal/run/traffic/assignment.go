@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/remplictl/rempli/actors/dlms"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
@@ -17,6 +18,9 @@ type Assignment struct {
 	issuers       []map[int][]int // by traffic block and island: the access points, in the order to try
 	shares        [][]*share      // by shard
 	responseSizes map[uint32]int
+
+	steps         [][]*plan.Traffic      // by traffic block
+	meterSettings map[int]*dlms.Settings // by device
 
 	multicastTargets map[int][]int // by traffic block: ascending devices
 }
@@ -32,10 +36,11 @@ type share struct {
 // Assign divides the plan's traffic. islandOf gives each segment's island.
 func Assign(p *plan.Plan, islandOf []int) *Assignment {
 	a := &Assignment{plan: p, islandOf: islandOf, shares: make([][]*share, len(p.Segments)), responseSizes: map[uint32]int{}}
-	a.multicastTargets = map[int][]int{}
+	a.multicastTargets, a.meterSettings = map[int][]int{}, settingsByDevice(p)
 	for t := range p.Traffic {
 		block := &p.Traffic[t]
 		a.responseSizes[application(t)] = block.ResponseSize
+		a.steps = append(a.steps, stepsOf(block))
 		a.issuers = append(a.issuers, issuersByIsland(p, block, islandOf))
 		if block.Kind == plan.Multicast {
 			a.multicastTargets[t] = slices.Sorted(slices.Values(block.To))
@@ -97,7 +102,8 @@ func application(traffic int) uint32 { return uint32(traffic) + 1 }
 
 // Block returns the index of the traffic block that a label belongs to, if any.
 // A label's tag counts the block's operations from 0, subject by subject and
-// round by round; that of a multicast counts its rounds.
+// round by round; that of a multicast counts its rounds. With a deadline each
+// try has a tag of its own: see [Assignment.label].
 func Block(p *plan.Plan, label link.Label) (int, bool) {
 	t := int(label.Application) - 1
 	return t, t >= 0 && t < len(p.Traffic)

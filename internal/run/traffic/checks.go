@@ -18,10 +18,10 @@ func (w *Witness) Arrived(in *transport.Indication) {
 	if !ours {
 		return
 	}
-	block := &o.plan.Traffic[traffic]
-	subject, round := w.device, in.Label.Tag
+	block := o.block(in.Label)
+	subject, round := w.device, o.turn(in.Label)
 	if block.Kind != plan.Multicast {
-		subject, round = o.subject(in.Label), in.Label.Tag/uint64(len(block.Subjects()))
+		subject = o.subject(in.Label)
 	}
 	misplaced := subject != w.device
 	switch block.Kind {

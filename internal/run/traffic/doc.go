@@ -6,5 +6,8 @@
 // outcomes, and sends the ledger a note. Notes between shards take the island's
 // lookahead, like frames.
 //
-// It imports the plan, the kernel, the drivers and the transport layer.
+// A block with a deadline is a duty, which tries each of its targets as often as
+// it takes, at the pace that a worklist sets. Its tries are orders like any other.
+//
+// It imports the plan, the kernel, the drivers, the DLMS application and the transport layer.
 package traffic

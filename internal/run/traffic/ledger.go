@@ -3,6 +3,7 @@ package traffic
 import (
 	"slices"
 
+	"github.com/remplictl/rempli/actors/dlms"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/transport"
@@ -32,6 +33,7 @@ type entryKey struct {
 type entry struct {
 	offeredAt kernel.Time
 	suspicion string // what the source reported of data that may arrive all the same
+	onTime    *int64 // of its round, with a deadline
 }
 
 // errand is an order that goes from one issuer to the next until one has a route.
@@ -40,12 +42,21 @@ type errand struct {
 	issuers  []int // still to try
 	deadline kernel.Time
 	reason   string // why the issuers so far would not do
+
+	// With a deadline an errand settles nothing by itself, and ends in done.
+	done func(at kernel.Time, failure string)
+	try  *try
+	task *dlms.Task
 }
 
 func newLedger(o *Office) *ledger {
 	l := &ledger{Office: o, open: map[entryKey]*entry{}, errands: map[link.Label]*errand{}, devices: map[int]*DeviceTally{}}
 	for _, s := range o.shares[o.shard.ID()] {
-		l.schedule(s, 0, 0)
+		if o.plan.Traffic[s.traffic].HasDeadline() {
+			l.takeOn(s)
+		} else {
+			l.schedule(s, 0, 0)
+		}
 	}
 	return l
 }
@@ -97,10 +108,14 @@ func (l *ledger) pass(label link.Label, e *errand) {
 		if e.reason == "" {
 			e.reason = transport.NoRoute.String()
 		}
-		l.settleAll(label, e.subjects, l.shard.Now(), e.reason)
+		if e.done != nil {
+			e.done(l.shard.Now(), e.reason)
+		} else {
+			l.settleAll(label, e.subjects, l.shard.Now(), e.reason)
+		}
 		return
 	}
-	order := &note{Kind: noteOrder, Label: label, Device: e.issuers[0], At: e.deadline, Ledger: l.shard.ID()}
+	order := &note{Kind: noteOrder, Label: label, Device: e.issuers[0], At: e.deadline, Ledger: l.shard.ID(), Subject: e.subjects[0], Task: e.task}
 	for _, subject := range e.subjects {
 		order.Addresses = append(order.Addresses, l.plan.Devices[subject].Address)
 	}
@@ -120,6 +135,8 @@ func (l *ledger) outcome(n *note) {
 	case n.Failure == transport.NoRoute:
 		e.reason = n.Failure.String()
 		l.pass(n.Label, e)
+	case e.done != nil:
+		l.conclude(n, e)
 	case !isUnconfirmed(l.block(n.Label)) || n.Failure.Undelivered():
 		l.settleAll(n.Label, e.subjects, n.At, n.Failure.String())
 	default:
@@ -176,7 +193,9 @@ func (l *ledger) settle(key entryKey, at kernel.Time, failure string) {
 		return
 	}
 	latencyS := (at - open.offeredAt).Seconds()
-	tally.Delivered++
+	if tally.Delivered++; open.onTime != nil {
+		*open.onTime++
+	}
 	tally.LatencyS.Add(latencyS)
 	device.Delivered, device.LastDelivered = device.Delivered+1, max(device.LastDelivered, at)
 	device.LatencySumS, device.LatencyMaxS = device.LatencySumS+latencyS, max(device.LatencyMaxS, latencyS)

@@ -5,10 +5,10 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/remplictl/rempli/actors/dlms"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/transport"
-	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/run/stats"
 )
 
@@ -24,6 +24,7 @@ type Office struct {
 	witnesses map[int]*Witness
 	arrivals  map[arrivalKey]*rounds
 	tallies   map[int]*Tally
+	meters    map[int]*dlms.Meter
 }
 
 // Tally counts the operations of one traffic block in one shard.
@@ -32,6 +33,7 @@ type Tally struct {
 	Duplicates, Corrupted int64
 	Failures              map[string]int64
 	LatencyS              stats.Histogram
+	Collection            *Collection // with a deadline
 }
 
 // DeviceTally counts the operations that have one device as their subject.
@@ -82,6 +84,8 @@ const (
 	noteDown                    // the device could not take the order
 	noteArrival                 // unconfirmed data has reached Device
 	noteAnswer                  // an application has answered a request that Device may hold
+	noteFound                   // a job has achieved something
+	noteCheck                   // ledger to the meter that a finding is about
 )
 
 type note struct {
@@ -93,7 +97,10 @@ type note struct {
 	Ledger    kernel.ShardID
 	Addresses []uint32 // of an order, its targets; of an outcome, those without a route
 	Failure   transport.Failure
-	Digest    uint64 // of an answer
+	Digest    uint64     // of an answer
+	Subject   int        // of an order, its first target
+	Task      *dlms.Task // of an order for a job
+	Finding   *dlms.Finding
 }
 
 func (o *Office) send(to kernel.ShardID, n *note) {
@@ -114,14 +121,16 @@ func (o *Office) take(n *note) {
 		o.witnesses[n.Device].order(n)
 	case noteAnswer:
 		o.witnesses[n.Device].expectAnswer(n)
+	case noteFound:
+		o.ledger.errands[n.Label].try.found(n)
+	case noteCheck:
+		o.check(n)
 	case noteArrival:
 		o.ledger.settle(entryKey{n.Label, n.Device}, n.At, "")
 	default:
 		o.ledger.outcome(n)
 	}
 }
-
-func (o *Office) block(label link.Label) *plan.Traffic { return &o.plan.Traffic[label.Application-1] }
 
 // subject is the device that a unicast operation is about.
 func (o *Office) subject(label link.Label) int {

@@ -26,6 +26,7 @@ type Witness struct {
 	driver   *kernel.Cell
 	held     map[link.Label]heldOrder
 	auditing bool
+	jobs     *Witness // of an access point's concentrator
 }
 
 type heldOrder struct {
@@ -47,6 +48,9 @@ func (o *Office) Witness(device int) (*Witness, *driver.Config) {
 func (w *Witness) Watch(tree *supervision.Tree, driver *kernel.Cell) { w.tree, w.driver = tree, driver }
 
 func (w *Witness) order(n *note) {
+	if n.Task != nil && w.jobs != nil {
+		w = w.jobs
+	}
 	o := w.office
 	if slices.ContainsFunc(w.tree.Cells(), (*kernel.Cell).Down) && w.canPassOn(n.Label) {
 		o.send(n.Ledger, &note{Kind: noteDown, Label: n.Label})
@@ -65,7 +69,11 @@ func (w *Witness) order(n *note) {
 	if block.Kind != plan.Alarm {
 		order.To = n.Addresses
 	}
-	w.driver.Send(order)
+	if n.Task != nil {
+		w.driver.Send(w.job(n))
+	} else {
+		w.driver.Send(order)
+	}
 	if !w.auditing {
 		w.auditing = true
 		o.shard.At(o.shard.Now()+auditPeriod, w.audit)

@@ -29,7 +29,7 @@ func WriteSummary(w io.Writer, p *plan.Plan, r *result.Result) error {
 	s.line("%s: %s", p.Name, Size(r.Counts))
 	s.line("%s simulated in %s on %s; seed %d, fingerprint %s",
 		Seconds(r.SimulatedS), Seconds(r.Engine.WallS), Plural(r.Engine.Threads, "thread"), r.Seed, r.Fingerprint)
-	for _, part := range []func(){s.traffic, s.failures, s.segments, s.remarks, s.absentees, s.faults, s.expectations, s.violations, s.placement} {
+	for _, part := range []func(){s.deadlines, s.traffic, s.failures, s.segments, s.remarks, s.absentees, s.faults, s.expectations, s.violations, s.placement} {
 		part()
 	}
 	_, err := s.WriteTo(w)
@@ -161,6 +161,7 @@ var meanings = map[string]string{
 	"restarted":   "a component on the route restarted meanwhile",
 	"garbled":     "the fragments did not add up",
 	"lost":        "the data had not arrived within the traffic's timeout",
+	"deadline":    "the deadline came before its turn, or during its first try",
 	"source_down": "no device that could issue it was running",
 }
 

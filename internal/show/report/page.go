@@ -63,6 +63,7 @@ type page struct {
 	Tone                                   tone
 	Sweep                                  bool
 	Problems                               []string
+	Answers                                []answer
 	Tiles                                  []tile
 	Tables                                 []table
 }

@@ -21,15 +21,16 @@ const (
 
 // runData is what the script of a run's page takes.
 type runData struct {
-	Network   *Network    `json:"network"`
-	State     []SiteState `json:"state"`
-	History   history     `json:"history"`
-	DurationS float64     `json:"duration_s"`
-	Slaves    int64       `json:"slaves"`
-	Latency   []curve     `json:"latency"`
-	Use       []curve     `json:"use"`
-	UseStepS  float64     `json:"use_step_s"`
-	Selected  string      `json:"selected"`
+	Network     *Network         `json:"network"`
+	State       []SiteState      `json:"state"`
+	History     history          `json:"history"`
+	DurationS   float64          `json:"duration_s"`
+	Slaves      int64            `json:"slaves"`
+	Latency     []curve          `json:"latency"`
+	Use         []curve          `json:"use"`
+	UseStepS    float64          `json:"use_step_s"`
+	Collections []collectionData `json:"collections"`
+	Selected    string           `json:"selected"`
 }
 
 type curve struct {
@@ -67,7 +68,8 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 	if slices.ContainsFunc(network.Sites, func(s Site) bool { return s.Members > 0 }) {
 		page.About += " · each mark on the map sums up the devices behind it"
 	}
-	return page.write(w, data, "showRun", "assets/player.js", "assets/run_charts.js", "assets/run.js")
+	page.Answers, data.Collections = run.answers()
+	return page.write(w, data, "showRun", "assets/collection.js", "assets/player.js", "assets/run_charts.js", "assets/run.js")
 }
 
 // totals adds up a run's traffic and segments.

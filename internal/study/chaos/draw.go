@@ -33,7 +33,7 @@ func (s *Survey) draw(number int) (*Trial, []string) {
 	d.focus = d.anyDevice()
 	at := s.start()
 	for range 1 + d.IntN(maxScenes) {
-		scene := pick(d, scenes)
+		scene := pick(d, s.scenes())
 		d.aims = append(d.aims, scene.aim)
 		device := d.focus
 		if d.IntN(3) == 0 {
@@ -216,6 +216,7 @@ func (d *dice) ownTraffic() {
 		if rounds := max(maxOwnOperations/subjects, 1); t.Every > 0 && (t.Count == 0 || t.Count > rounds) {
 			t.Count = rounds
 		}
+		d.shorten(&t)
 		d.trial.Traffic = append(d.trial.Traffic, t)
 	}
 }

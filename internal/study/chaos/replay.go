@@ -16,6 +16,7 @@ import (
 func (s *Survey) Replay(f *Finding) (p *plan.Plan, blocks string) {
 	p = s.Plan(f.Trial)
 	var text strings.Builder
+	text.Write(renderMeters(p))
 	for i := range p.Traffic {
 		fmt.Fprintf(&text, "%s\n", renderTraffic(p, &p.Traffic[i]))
 	}
@@ -52,7 +53,7 @@ func renderTraffic(p *plan.Plan, t *plan.Traffic) []byte {
 	}
 	devices("from", t.From)
 	devices("to", t.To)
-	number("size", t.Size, t.Kind != plan.Status)
+	number("size", t.Size, t.Kind != plan.Status && (t.Size > 0 || !t.IsJob()))
 	number("response_size", t.ResponseSize, t.Kind == plan.Request && t.Application == "")
 	if t.Application != "" {
 		body.SetAttributeValue("application", cty.StringVal(t.Application))
@@ -63,5 +64,6 @@ func renderTraffic(p *plan.Plan, t *plan.Traffic) []byte {
 	duration("every", t.Every, true)
 	number("count", t.Count, t.Count > 0)
 	duration("timeout", t.Timeout, true)
+	renderDeadline(body, t)
 	return file.Bytes()
 }

@@ -108,7 +108,7 @@ func (s *Survey) check(t *Trial, r *result.Result) *Problem {
 		return failed("answer", fmt.Sprintf(" requests fail on a channel without loss: %v", probes.Failures), "traffic[%s].failed == 0", probeName)
 	}
 	for d := range s.plan.Devices {
-		if name := s.plan.Devices[d].Name; r.Devices[name].Queued > 0 {
+		if name := s.plan.Devices[d].Name; r.Devices[name].Queued > 0 && !s.mayStillPush(d) {
 			return failed("drained", " still holds transfers in its queues", "devices[%s].queued == 0", name)
 		}
 	}

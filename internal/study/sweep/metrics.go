@@ -24,6 +24,14 @@ func metrics(r *result.Result) map[string]float64 {
 		if t.Offered > 0 {
 			m[at+"delivered_percent"] = 100 * float64(t.Delivered) / float64(t.Offered)
 		}
+		if c := t.Collection; c != nil && t.Offered > 0 {
+			m[at+"on_time"], m[at+"on_time_percent"] = float64(t.OnTime), 100*float64(t.OnTime)/float64(t.Offered)
+			for field, seconds := range map[string]*float64{"p94": c.TimeToS.P94, "p98": c.TimeToS.P98} {
+				if seconds != nil {
+					m[at+"collection.time_to_s."+field] = *seconds
+				}
+			}
+		}
 		addDistribution(m, at+"latency_s.", t.LatencyS)
 	}
 	for name, s := range r.Segments {

@@ -19,6 +19,7 @@ import (
 	"github.com/remplictl/rempli/internal/run/live"
 	"github.com/remplictl/rempli/internal/run/live/assets"
 	"github.com/remplictl/rempli/internal/run/live/gate"
+	"github.com/remplictl/rempli/internal/run/live/meterports"
 	"github.com/remplictl/rempli/internal/run/live/tunnel"
 	"github.com/remplictl/rempli/internal/run/live/world"
 	"github.com/remplictl/rempli/internal/show/report"
@@ -42,6 +43,7 @@ type Config struct {
 	Results string // the folder
 	RCI     func() RCIStatus
 	Tunnels tunnel.Tunnels
+	Meters  func() *meterports.Status
 }
 
 // Server answers for one network.

@@ -7,6 +7,7 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/live"
+	"github.com/remplictl/rempli/internal/run/live/meterports"
 	"github.com/remplictl/rempli/internal/run/live/tunnel"
 	"github.com/remplictl/rempli/internal/show/output"
 )
@@ -25,10 +26,11 @@ type Status struct {
 	Reachable   int           `json:"reachable"`   // nodes and bridges that are on, logged in, and on an access point's routes
 	NotRunning  []string      `json:"not_running"` // devices with an actor down or hung
 
-	Address  string          `json:"address"`
-	RCI      RCIStatus       `json:"rci"`
-	Tunnels  []tunnel.Status `json:"tunnels"`
-	Commands Commands        `json:"commands"`
+	Address  string             `json:"address"`
+	RCI      RCIStatus          `json:"rci"`
+	Tunnels  []tunnel.Status    `json:"tunnels"`
+	Meters   *meterports.Status `json:"meters,omitempty"`
+	Commands Commands           `json:"commands"`
 
 	Segments   map[string]*result.Segment `json:"segments"`
 	Traffic    map[string]*result.Traffic `json:"traffic"`
@@ -76,6 +78,9 @@ func (s *Server) statusOf(taken *snapshot) *Status {
 		Counts: r.Counts, Reachable: len(taken.reachable), NotRunning: []string{},
 		Address: s.listener.Addr().String(), RCI: s.RCI(), Tunnels: s.Tunnels.Status(), Commands: Commands{Open: taken.openCommands},
 		Segments: r.Segments, Traffic: r.Traffic, Faults: map[string]*Fault{}, Violations: r.Violations, Events: r.Timeline,
+	}
+	if s.Meters != nil {
+		status.Meters = s.Meters()
 	}
 	for _, segment := range r.Segments {
 		status.Slaves, status.LoggedIn = status.Slaves+segment.Slaves, status.LoggedIn+segment.LoggedIn

@@ -8,6 +8,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/run/live/gate"
+	"github.com/remplictl/rempli/internal/run/live/meterports"
 )
 
 // Access says where a network listens, besides the addresses in its topology, and for whom.
@@ -15,7 +16,7 @@ type Access struct {
 	Control string // a free loopback port if empty
 	RCI     string // a free port on the host of Control if empty
 	Token   gate.Token
-	// OpenTunnels lets tunnels listen beyond loopback. Their clients cannot show a token.
+	// OpenTunnels lets tunnels and meters listen beyond loopback. Their clients cannot show a token.
 	OpenTunnels bool
 }
 
@@ -25,6 +26,7 @@ type Ports struct {
 	control, rci net.Listener
 	exposed      map[int]net.Listener // by device
 	tunnels      []net.Listener
+	meters       *meterports.Ports
 	all          []net.Listener
 }
 
@@ -54,6 +56,13 @@ func Open(p *plan.Plan, access Access) (*Ports, error) {
 	for i := range p.Tunnels {
 		ports.tunnels = append(ports.tunnels, open(fmt.Sprintf("tunnel %q", p.Tunnels[i].Name), p.Tunnels[i].Listen, access.OpenTunnels && access.Token != "",
 			"and a tunnel cannot ask its clients for a token. Use 127.0.0.1, or to let in whoever reaches that port, set "+gate.TokenVariable+" and add --open-tunnels"))
+	}
+	if failure == nil {
+		ports.meters, failure = meterports.Open(p, func(what, address string) (net.Listener, error) {
+			listener := open(what, address, access.OpenTunnels && access.Token != "",
+				"and a meter cannot ask its clients for a token. Use 127.0.0.1, or to let in whoever reaches that port, set "+gate.TokenVariable+" and add --open-tunnels")
+			return listener, failure
+		})
 	}
 	for i := range p.Devices {
 		if d := &p.Devices[i]; d.Expose != "" {

@@ -19,7 +19,10 @@ import (
 )
 
 const network = `
-simulation { duration = "0s" }
+simulation {
+  duration = "0s"
+  begins   = "2026-01-02T00:00:00Z"
+}
 segment "mv" {}
 segment "lv" {
   medium "ring" { per = 0.02 }

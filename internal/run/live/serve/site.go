@@ -8,6 +8,7 @@ import (
 	"github.com/remplictl/rempli/internal/run/live"
 	"github.com/remplictl/rempli/internal/run/live/control"
 	"github.com/remplictl/rempli/internal/run/live/gate"
+	"github.com/remplictl/rempli/internal/run/live/meterports"
 	"github.com/remplictl/rempli/internal/run/live/rciserver"
 	"github.com/remplictl/rempli/internal/run/live/tunnel"
 )
@@ -18,6 +19,7 @@ type Site struct {
 	Control string // where a program on this machine finds the API
 	RCI     control.RCIStatus
 	Tunnels tunnel.Tunnels
+	Meters  *meterports.Server
 
 	rci      *rciserver.Server
 	api      *control.Server
@@ -29,14 +31,14 @@ type Site struct {
 func (p *Ports) Serve(network *live.Network, results string) *Site {
 	s := &Site{
 		Network: network, Control: gate.Reachable(p.control), RCI: control.RCIStatus{Address: p.rci.Addr().String(), Exposed: map[string]string{}},
-		Tunnels: tunnel.Serve(network, p.tunnels), rci: rciserver.New(network, p.token), withdraw: func() {},
+		Tunnels: tunnel.Serve(network, p.tunnels), Meters: p.meters.Serve(network), rci: rciserver.New(network, p.token), withdraw: func() {},
 	}
 	s.rci.Serve(p.rci, live.HeadEnd)
 	for device, listener := range p.exposed {
 		s.RCI.Exposed[network.Plan.Devices[device].Name] = listener.Addr().String()
 		s.rci.Serve(listener, device)
 	}
-	s.api = control.Serve(network, p.control, control.Config{Token: p.token, Results: results, Tunnels: s.Tunnels, RCI: func() control.RCIStatus {
+	s.api = control.Serve(network, p.control, control.Config{Token: p.token, Results: results, Tunnels: s.Tunnels, Meters: s.Meters.Status, RCI: func() control.RCIStatus {
 		status := s.RCI
 		status.Channels = s.rci.Channels()
 		return status
@@ -55,6 +57,7 @@ func (s *Site) Run(ctx context.Context) (_ *result.Result, err error) {
 	s.withdraw()
 	s.rci.Close()
 	s.Tunnels.Close()
+	s.Meters.Close()
 	return s.outcome, err
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/remplictl/rempli/actors/dlms"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/transport"
@@ -82,9 +83,12 @@ func (w *World) issue(c *Command) error {
 	}
 	book, d := &w.commands, w.demux(c.Device)
 	id := max(book.lastID+1, 1)
+	label := link.Label{Application: w.firstApplication() + c.Application, Tag: uint64(id)}
+	if c.Meter {
+		label.Application = dlms.Application
+	}
 	err := d.pass(&transport.Command{
-		Driver: d.cell, ID: uint64(id), Service: c.Service, To: c.To, Priority: c.Priority, Data: c.Data, Timeout: c.Timeout,
-		Label: link.Label{Application: w.firstApplication() + c.Application, Tag: uint64(id)},
+		Driver: d.cell, ID: uint64(id), Service: c.Service, To: c.To, Priority: c.Priority, Data: c.Data, Timeout: c.Timeout, Label: label,
 	})
 	if err != nil {
 		return err

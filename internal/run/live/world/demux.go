@@ -5,6 +5,7 @@ import (
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/remplictl/rempli/actors/dlms"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/transport"
 )
@@ -19,6 +20,8 @@ type demux struct {
 	rcim      *kernel.Cell
 	listening bool
 	resets    int
+
+	overhearsPushes bool // of meters
 
 	// The commands that this incarnation of RCIM has yet to answer.
 	open        map[uint32]bool
@@ -41,6 +44,7 @@ type Notice struct {
 
 	Application uint32 // the sender's, or the number of the traffic block
 	FromTraffic bool
+	Push        bool   // it is the alarm of a meter
 	Transaction uint32 // for a [Response], if the device's own driver leaves that to the outside
 }
 
@@ -78,6 +82,9 @@ func (w *World) demux(device int) *demux {
 }
 
 func (d *demux) claims(application uint32) bool {
+	if application == dlms.Application {
+		return d.overhearsPushes
+	}
 	return d.world.isTunnel(application) || d.listening && application >= d.world.firstApplication()
 }
 
@@ -89,7 +96,7 @@ func (d *demux) overhears(application uint32) bool {
 func (w *World) firstApplication() uint32 { return w.Plan.Numbers() + 1 }
 
 func (w *World) isTunnel(application uint32) bool {
-	return application >= w.firstApplication()+TunnelApplication
+	return application >= w.firstApplication()+TunnelApplication && application != dlms.Application
 }
 
 func (d *demux) Receive(ctx actor.Context) {
@@ -139,7 +146,8 @@ func (w *World) handOut(out output) {
 
 func (w *World) describe(notice *Notice, in *transport.Indication) {
 	notice.Indication, notice.Application = in, in.Label.Application
-	if notice.FromTraffic = in.Label.Application < w.firstApplication(); notice.FromTraffic {
+	notice.FromTraffic, notice.Push = in.Label.Application < w.firstApplication(), in.Label.Application == dlms.Application
+	if notice.FromTraffic || notice.Push {
 		return
 	}
 	notice.Application -= w.firstApplication()

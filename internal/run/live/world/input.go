@@ -55,6 +55,7 @@ type Command struct {
 	To          []uint32          `json:"to,omitempty"`
 	Priority    link.Priority     `json:"priority"`
 	Application uint32            `json:"application,omitempty"`
+	Meter       bool              `json:"meter,omitempty"` // it is for the target's DLMS meter, whatever Application says
 	Timeout     time.Duration     `json:"timeout_ns"`
 	Data        []byte            `json:"data,omitempty"`
 

@@ -62,6 +62,7 @@ func New(p *plan.Plan, readFault FaultReader, options engine.Options) *World {
 			w.demux(accessPoint)
 		}
 	}
+	w.overhearPushes()
 	return w
 }
 

@@ -19,6 +19,7 @@ function showRun(data) {
   for (const link of document.querySelectorAll("button.device")) {
     link.addEventListener("click", () => view.select(link.textContent ?? "") && byId("network").scrollIntoView({ behavior: "smooth", block: "center" }));
   }
+  data.collections.forEach((collection, i) => collectionChart(byId(`collection-${i}`), collection));
   runCharts(data, player);
 
   const followAddress = () => {

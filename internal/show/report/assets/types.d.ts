@@ -68,7 +68,15 @@ interface Curve {
   values: number[];
 }
 
+interface CollectionData {
+  curve: { at_s: number; share: number }[];
+  deadline_s: number;
+  target: number;
+  clock_s: number | null;
+}
+
 interface RunData {
+  collections: CollectionData[];
   network: Network;
   state: SiteState[];
   history: RunHistory;

@@ -1,0 +1,263 @@
+package traffic
+
+import (
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/actors/transport"
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/run/traffic/worklist"
+)
+
+// reasonDeadline is the failure of a target whose turn had not come, or whose first try had not ended.
+const reasonDeadline = "deadline"
+
+// duty is a share of a block with a deadline. It stands for the list that a
+// concentrator keeps in flash, so no fault erases it, and it decides only on
+// what the outcomes of its tries tell it.
+type duty struct {
+	*ledger
+	traffic int
+	block   *plan.Traffic
+	counts  *Collection
+	list    *worklist.List
+	targets []target
+
+	// Rounds before closed are over, and those from ready on cannot be tried yet.
+	closed, ready int
+	working       bool
+	wakeAt        kernel.Time
+}
+
+type target struct {
+	index  int // among the block's subjects
+	device int
+	owes   int    // the first round that it is not known to have done
+	tries  uint64 // ever, so that each has a label of its own
+	reason string // why its latest try failed
+	inARow int    // rounds missed
+	step   step   // of a multicast
+	days   []kernel.Time
+}
+
+// try is an errand for one target.
+type try struct {
+	*duty
+	*target
+	place, round int
+	achieved     bool // the job has reported the round's task done
+}
+
+func (l *ledger) takeOn(s *share) {
+	block := &l.plan.Traffic[s.traffic]
+	d := &duty{ledger: l, traffic: s.traffic, block: block, counts: l.collection(s.traffic), wakeAt: worklist.Never}
+	pace := worklist.Pace{Parallel: block.Deadline.Parallel, Timeout: block.Timeout, Window: block.Deadline.After}
+	if block.Kind == plan.Alarm {
+		pace.Parallel = len(s.subjects) // each source acts alone
+	}
+	lanes, laneOf := make([]int, len(s.subjects)), map[int]int{}
+	for place, index := range s.subjects {
+		device := block.Subjects()[index]
+		segment := l.plan.Devices[device].Upstream
+		if _, known := laneOf[segment]; !known {
+			laneOf[segment] = len(laneOf)
+		}
+		lanes[place], d.targets = laneOf[segment], append(d.targets, target{index: index, device: device})
+	}
+	d.list = worklist.New(lanes, pace)
+	d.scheduleRound(0)
+}
+
+func (d *duty) scheduleRound(round int) {
+	if start, _, exists := d.block.Round(round); exists {
+		d.shard.At(start, func() {
+			d.openRound(round)
+			d.scheduleRound(round + 1)
+		})
+	}
+}
+
+// deadline is when a round is closed. A run does not reach its own last instant.
+func (d *duty) deadline(round int) kernel.Time {
+	_, deadline, _ := d.block.Round(round)
+	if deadline == d.plan.Duration {
+		deadline--
+	}
+	return deadline
+}
+
+// entryOf names what a target is offered in a round, however often that is tried.
+func (d *duty) entryOf(round int, t *target) entryKey {
+	return entryKey{d.label(d.traffic, uint64(round), stepFlood, 0), t.device}
+}
+
+func (d *duty) openRound(round int) {
+	counts := &RoundTally{Offered: int64(len(d.targets))}
+	if round < result.MaxRounds {
+		d.counts.Rounds = append(d.counts.Rounds, counts)
+	}
+	d.tally(d.traffic).Offered += counts.Offered
+	for i := range d.targets {
+		t := &d.targets[i]
+		d.open[d.entryOf(round, t)] = &entry{offeredAt: d.shard.Now(), onTime: &counts.OnTime}
+		d.ledger.device(t.device).Offered++
+	}
+	d.shard.At(d.deadline(round), func() { d.closeRound(round) })
+	switch d.block.Kind {
+	case plan.Multicast:
+		d.flood(round)
+	case plan.Firmware:
+		d.broadcast(round)
+	case plan.Profile:
+		d.oweDaysBefore(round)
+		fallthrough
+	default:
+		d.release(round)
+	}
+}
+
+// release lets a round be tried.
+func (d *duty) release(round int) {
+	d.ready = max(d.ready, round+1)
+	for place := range d.targets {
+		d.list.Add(place)
+	}
+	d.work()
+}
+
+func (d *duty) closeRound(round int) {
+	for i := range d.targets {
+		t := &d.targets[i]
+		if key := d.entryOf(round, t); d.open[key] == nil {
+			t.inARow = 0
+		} else {
+			d.miss(round, t)
+			d.settle(key, d.shard.Now(), d.counts.Missed[t.device].Reason)
+		}
+	}
+	if d.closed = round + 1; d.closed >= d.ready {
+		d.list.Clear()
+	}
+}
+
+func (d *duty) miss(round int, t *target) {
+	if d.counts.Missed[t.device] == nil {
+		d.counts.Missed[t.device] = &Miss{}
+	}
+	t.inARow++
+	miss := d.counts.Missed[t.device]
+	miss.Rounds, miss.InARow, miss.Reason = miss.Rounds+1, max(miss.InARow, t.inARow), t.reason
+	if t.reason = ""; miss.Reason == "" {
+		miss.Reason = reasonDeadline
+	}
+	if d.block.Kind == plan.Profile {
+		d.oweDay(t, d.dayOf(round))
+	}
+}
+
+// work begins the tries that there is room for. One may end at once, and call it again.
+func (d *duty) work() {
+	if d.working {
+		return
+	}
+	d.working = true
+	for place, ok := d.list.Next(d.shard.Now()); ok; place, ok = d.list.Next(d.shard.Now()) {
+		t := &d.targets[place]
+		if round := max(t.owes, d.closed); round < d.ready {
+			(&try{duty: d, target: t, place: place, round: round}).begin()
+		} else {
+			d.list.Drop(place)
+		}
+	}
+	d.working = false
+	if wake := d.list.Wake(); wake < d.wakeAt {
+		d.wakeAt = wake
+		d.shard.At(wake, func() {
+			if d.wakeAt == wake {
+				d.wakeAt = worklist.Never
+				d.work()
+			}
+		})
+	}
+}
+
+func (t *try) begin() {
+	e := &errand{
+		subjects: []int{t.target.device}, issuers: t.candidates(t.traffic, t.target.device),
+		deadline: min(t.shard.Now()+t.block.Timeout, t.deadline(t.round)), try: t, done: t.end,
+	}
+	if t.block.IsJob() {
+		e.task, e.deadline = t.task(), t.deadline(t.round)
+	} else if t.block.Kind == plan.Multicast && t.step == stepFlood {
+		t.step = stepAsk
+	}
+	t.tries++
+	t.counts.Tries++
+	t.pass(t.label(t.traffic, t.tries, t.step, t.index), e)
+}
+
+// end takes the outcome of a try. An empty failure means that it succeeded.
+func (t *try) end(at kernel.Time, failure string) {
+	now, key := t.shard.Now(), t.entryOf(t.round, t.target)
+	switch {
+	case t.round < t.closed:
+		t.step = stepFlood
+		t.list.Drop(t.place)
+	case failure != "" && (!t.achieved || len(t.days) > 0):
+		// A try that the deadline cut short says nothing about its target.
+		if failure != transport.Timeout.String() || at < t.deadline(t.round) {
+			t.reason = failure
+		}
+		t.list.Failed(t.place, now)
+	case t.step == stepAsk && t.open[key] != nil:
+		// The answer stands for a "no", and the data follows at once.
+		t.step = stepFill
+		t.begin()
+		return
+	default:
+		if !t.block.IsJob() {
+			t.settle(key, at, "")
+		}
+		t.owes, t.step, t.reason = t.round+1, stepFlood, ""
+		t.list.Done(t.place, now)
+	}
+	if max(t.owes, t.closed) < t.ready {
+		t.list.Add(t.place)
+	}
+	t.work()
+}
+
+// flood sends a multicast once to all, and leaves it time to arrive before the targets are asked.
+func (d *duty) flood(round int) {
+	until := d.shard.Now() + min(d.block.Timeout, (d.deadline(round)-d.shard.Now())/2)
+	e := &errand{deadline: until, done: func(kernel.Time, string) {}}
+	for i := range d.targets {
+		e.subjects = append(e.subjects, d.targets[i].device)
+	}
+	e.issuers = d.candidates(d.traffic, e.subjects[0])
+	d.pass(d.entryOf(round, &d.targets[0]).label, e)
+	d.shard.At(until, func() { d.release(round) })
+}
+
+// conclude ends an errand of a duty, or passes on those of its targets that a flood has not reached.
+func (l *ledger) conclude(n *note, e *errand) {
+	if unreached := l.withAddresses(e.subjects, n.Addresses); len(unreached) > 0 && len(e.issuers) > 0 {
+		done := e.done
+		e.subjects, e.done = unreached, func(at kernel.Time, _ string) { done(at, n.Failure.String()) }
+		l.pass(n.Label, e)
+		return
+	}
+	e.done(n.At, n.Failure.String())
+}
+
+func (l *ledger) withAddresses(subjects []int, addresses []uint32) (found []int) {
+	wanted := make(map[uint32]bool, len(addresses))
+	for _, address := range addresses {
+		wanted[address] = true
+	}
+	for _, subject := range subjects {
+		if wanted[l.plan.Devices[subject].Address] {
+			found = append(found, subject)
+		}
+	}
+	return found
+}
