@@ -14,6 +14,7 @@ require (
 	github.com/hashicorp/go-hclog v1.6.3
 	github.com/hashicorp/hcl/v2 v2.25.0
 	github.com/hashicorp/memberlist v0.7.0
+	github.com/paulmach/orb v0.14.0
 	github.com/pion/dtls/v3 v3.1.16
 	github.com/prometheus/client_golang v1.24.1
 	github.com/prometheus/common v0.71.0

@@ -58,7 +58,7 @@ func parseDelimited(name, text string, columns []Column) (*Table, error) {
 func endsCell(text string) bool { return strings.Count(text, ",") > strings.Count(text, ", ") }
 
 var (
-	errTooManyRows    = fmt.Errorf("the table has more than the limit of %d rows or %d cells; split it", MaxRows, maxCells)
+	errTooManyRows    = fmt.Errorf("the table has more than the limit of %d rows or %d cells; split it", MaxRows, MaxCells)
 	errTooManyColumns = fmt.Errorf("this row has more than the limit of %d columns; remove those that are not needed", MaxColumns)
 )
 
@@ -104,7 +104,7 @@ func (s *scanner) rows(most int) (rows []Row, err error) {
 		if err != nil {
 			return rows, err
 		}
-		if s.cells += len(row.Cells); s.cells > maxCells {
+		if s.cells += len(row.Cells); s.cells > MaxCells {
 			return rows, errTooManyRows
 		}
 		if len(row.Cells) > 0 {

@@ -14,7 +14,7 @@ const (
 	MaxBytes   = 256 << 20 // of a file, and of a workbook once unpacked
 	MaxRows    = 2_000_000
 	MaxColumns = 1024
-	maxCells   = 32_000_000
+	MaxCells   = 32_000_000
 	// maxPreamble is how many rows with text may stand above the headings.
 	maxPreamble = 100
 )

@@ -80,7 +80,7 @@ func checkParts(raw []byte) error {
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
 		return errors.New("this zip archive is no xlsx workbook")
 	}
-	tagsLeft := map[bool]int{true: 4 * maxCells, false: maxOtherTags}
+	tagsLeft := map[bool]int{true: 4 * MaxCells, false: maxOtherTags}
 	for _, part := range archive.File {
 		name := strings.ToLower(part.Name)
 		if extension := path.Ext(name); extension != ".xml" && extension != ".rels" {
@@ -137,7 +137,7 @@ func (w *Workbook) first(sheet string, most int) (rows []Row, err error) {
 				return err
 			}
 			// Empty rows and cells count too, since a few bytes can stand for a million of them.
-			if w.cells, w.rows = w.cells+len(cells), w.rows+1; w.cells > maxCells || w.rows > 8*MaxRows {
+			if w.cells, w.rows = w.cells+len(cells), w.rows+1; w.cells > MaxCells || w.rows > 8*MaxRows {
 				return errTooManyRows
 			}
 			for i, cell := range cells {
