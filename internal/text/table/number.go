@@ -13,6 +13,25 @@ type marks struct {
 	point, comma   bool // seen where it can only be a decimal mark
 	commaSeparated bool
 	typed          bool // numbers come from a program, with decimal points
+	workbook       bool // some cells are numbers, stored with a point and no last zeros, and some are text
+}
+
+// settle gives a lone mark before three digits back if it is the decimal one, and 0 if it parts thousands.
+func (m marks) settle(digits string, mark byte) (decimal byte, sure bool) {
+	own, other := m.comma, m.point
+	if mark == '.' {
+		own, other = other, own
+		if m.workbook && !strings.HasSuffix(digits, "0") {
+			return mark, own || !other
+		}
+		if m.typed || m.commaSeparated && !other {
+			return mark, true
+		}
+	}
+	if own {
+		return mark, !other
+	}
+	return 0, other && (!m.workbook || mark == '.') // the points of stored numbers say nothing of typed ones
 }
 
 func (t *Table) learnMarks(columns []Column) {
@@ -59,15 +78,7 @@ func (t *Table) Quantity(row Row, key string, small func(unit string) bool) (val
 	digits, unit := splitNumber(t.Text(row, key))
 	mark, sure := decimalMark(digits)
 	if !sure && mark != 0 && !small(unit) {
-		own, other := t.marks.comma, t.marks.point
-		if mark == '.' {
-			own, other = other, own
-		}
-		switch {
-		case mark == '.' && (t.marks.typed || t.marks.commaSeparated && !other), own && !other:
-		case other && !own:
-			mark = 0
-		default:
+		if mark, sure = t.marks.settle(digits, mark); !sure {
 			return 0, "", t.Errorf(row, "%.60s is %.40q, which may have thousands or decimals; write it without a mark, or with a fourth decimal",
 				t.Heading(key), t.Text(row, key))
 		}

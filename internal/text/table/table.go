@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -120,10 +121,10 @@ func (t *Table) take(rows []Row, columns []Column) {
 		rows = rows[1:]
 	}
 	t.Rows = rows[:0]
-	for _, row := range rows {
+	for i, row := range rows {
 		switch {
 		case slices.EqualFunc(row.Cells, t.header.Cells, strings.EqualFold): // tables that were joined
-		case t.isRemark(row, columns):
+		case t.isRemark(row, columns), i == len(rows)-1 && slices.Contains(totalWords, strings.Join(words(firstText(row)), "")):
 			t.Skipped = append(t.Skipped, row)
 		default:
 			t.Rows = append(t.Rows, row)
@@ -162,9 +163,11 @@ func (t *Table) isRemark(row Row, columns []Column) bool {
 	if !slices.ContainsFunc(columns, func(c Column) bool { return c.Required && t.Text(row, c.Key) == "" }) {
 		return false
 	}
-	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
-	if first == len(row.Cells)-1 || strings.HasPrefix(row.Cells[first], "#") {
+	first := firstText(row)
+	if slices.Index(row.Cells, first) == len(row.Cells)-1 || strings.HasPrefix(first, "#") {
 		return true
 	}
-	return slices.ContainsFunc(words(row.Cells[first]), func(word string) bool { return slices.Contains(totalWords, word) })
+	return slices.ContainsFunc(words(first), func(word string) bool { return slices.Contains(totalWords, word) })
 }
+
+func firstText(row Row) string { return cmp.Or(row.Cells...) }

@@ -49,6 +49,7 @@ var readable = [][2]string{
 	{"lengthKm,to,from\n\"1,5\",b,a\n", "km 2:a>b=1.5"},
 	{"from  to     length [m]\na 1   b 2    3\n", "m 2:a 1>b 2=3"},
 	{"from;to;length\na;Bär;1\nB\xe4r;b;2\n", "2:a>Bär=1 3:Bär>b=2"},
+	{"from;to;length\na;b;1\nTotal:;all;1\n", "2:a>b=1 skip:3"},
 	{"from to length\na b 3\n", "2:a>b=3"},
 	{"```\n| from | to | length |\n|---|---|---|\n| a | b | 3 |\n```\n", "4:a>b=3"},
 	{"from;to;length\n;;(km)\na;b;3 km\nfrom;to;length\nFeeder 2\nb;c;1e1\nTotal;;13\n", "km 3:a>b=3 6:b>c=10 skip:5 skip:7"},
@@ -107,12 +108,21 @@ func TestAChosenHeadingReplacesTheUsualOnes(t *testing.T) {
 func book(t testing.TB) []byte {
 	return tabletest.Workbook(t,
 		tabletest.Sheet{Name: "About", Rows: [][]any{{"from the planning office"}}},
-		tabletest.Sheet{Name: "Cables", Rows: [][]any{{"Title"}, {}, {nil, "From", "To", "Length (m)"}, {nil, 1, "b ", 1.125}, {nil, "b", "c", "2,5"}}})
+		tabletest.Sheet{Name: "Cables", Rows: [][]any{{"Title"}, {}, {nil, "From", "To", "Length (m)"}, {nil, 1, "b ", "1.800"}, {nil, "b", "c", "2,5"}}})
 }
 
 func TestFindsTheSheetWithTheColumns(t *testing.T) {
-	if got, err := describe(book(t)); got != "m 4:1>b=1.125 5:b>c=2.5" {
+	if got, err := describe(book(t)); got != "m 4:1>b=1800 5:b>c=2.5" {
 		t.Fatalf("got %q, %v", got, err)
+	}
+}
+
+func TestAWorkbooksStoredNumbersHaveDecimalPoints(t *testing.T) {
+	for length, want := range map[any]string{1.125: "2:a>b=1.125", "1.120": "", "1,125": ""} {
+		rows := [][]any{{"from", "to", "length"}, {"a", "b", length}}
+		if got, err := describe(tabletest.Workbook(t, tabletest.Sheet{Name: "s", Rows: rows})); got != want {
+			t.Errorf("%#v: got %q, %v", length, got, err)
+		}
 	}
 }
 

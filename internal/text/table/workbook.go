@@ -198,7 +198,7 @@ func (w *Workbook) Find(columns []Column) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.marks.typed, t.OtherSheets = true, others
+	t.marks.workbook, t.OtherSheets = true, others
 	t.take(rows[best.position+1:], columns)
 	return t, nil
 }
