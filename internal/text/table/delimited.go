@@ -26,6 +26,9 @@ func parseDelimited(name, text string, columns []Column) (*Table, error) {
 		if c := m.bestRow(rows); c.score > best.score && (tried != " " || len(best.found) < 2) {
 			best, separator = c, tried
 		}
+		if best.complete() && len(best.found) > 1 {
+			break
+		}
 	}
 	s := scanner{text: text, separator: separator}
 	t, err := best.table(name, columns)

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -77,24 +78,28 @@ func (h heading) split(units []string) (name, unit string) {
 	return name, ""
 }
 
-// fits reports whether the heading is the wanted one, and gives its unit.
-func (h heading) fits(wanted string, units []string) (unit string, ok bool) {
+// rank is the heading's place among the wanted ones, counted from 1, or 0 if it is none of them.
+func (h heading) rank(wanted map[string]int, units []string) (rank int, unit string) {
 	name, unit := h.split(units)
-	if name == wanted || h.all == wanted {
-		return unit, wanted != ""
+	if rank = cmp.Or(wanted[h.all], wanted[name]); rank > 0 || unit != "" {
+		return rank, unit
 	}
-	rest, prefixed := strings.CutPrefix(name, wanted) // lengthKm
-	return rest, prefixed && unit == "" && len(wanted) > 2 && slices.Contains(units, rest)
+	for _, unit := range units {
+		if stem, cut := strings.CutSuffix(name, unit); cut && len(stem) > 2 && wanted[stem] > 0 { // lengthKm
+			return wanted[stem], unit
+		}
+	}
+	return 0, ""
 }
 
 // matcher holds the columns' headings in the form in which they are compared.
 type matcher struct {
 	columns []Column
-	wanted  [][]string
+	wanted  []map[string]int // by column: the rank of each heading
 }
 
 func newMatcher(columns []Column) matcher {
-	m := matcher{columns, make([][]string, len(columns))}
+	m := matcher{columns, make([]map[string]int, len(columns))}
 	for i, column := range columns {
 		headings := column.Headings
 		if column.Chosen != "" {
@@ -102,9 +107,11 @@ func newMatcher(columns []Column) matcher {
 		} else if len(headings) == 0 {
 			headings = []string{column.Key}
 		}
-		for _, text := range headings {
-			m.wanted[i] = append(m.wanted[i], strings.Join(words(text), ""))
+		m.wanted[i] = map[string]int{}
+		for rank, text := range slices.Backward(headings) {
+			m.wanted[i][strings.Join(words(text), "")] = rank + 1
 		}
+		delete(m.wanted[i], "")
 	}
 	return m
 }
@@ -129,26 +136,22 @@ func (m matcher) match(cells []string) map[string]match {
 	return found
 }
 
-func bestOf(cells []string, headings []heading, column Column, wanted []string) (best match, found bool) {
+func bestOf(cells []string, headings []heading, column Column, wanted map[string]int) (best match, found bool) {
 	if i := slices.Index(cells, column.Chosen); i >= 0 && column.Chosen != "" {
 		_, unit := headings[i].split(column.Units)
 		return match{index: i, heading: cells[i], unit: unit}, true
 	}
-	for _, name := range wanted {
-		for i, h := range headings {
-			switch unit, ok := h.fits(name, column.Units); {
-			case !ok:
-			case !found:
-				best, found = match{index: i, heading: cells[i], unit: unit}, true
-			case unit == best.unit || len(column.Units) == 0: // else it is one quantity in two units
-				best.twin = cells[i]
-			}
-		}
-		if found {
-			break
+	bestRank := 0
+	for i, h := range headings {
+		switch rank, unit := h.rank(wanted, column.Units); {
+		case rank == 0:
+		case bestRank == 0 || rank < bestRank:
+			best, bestRank = match{index: i, heading: cells[i], unit: unit}, rank
+		case rank == bestRank && (unit == best.unit || len(column.Units) == 0): // else it is one quantity in two units
+			best.twin = cells[i]
 		}
 	}
-	return best, found
+	return best, bestRank > 0
 }
 
 // candidate is the row that is most like the headings among those seen.

@@ -92,6 +92,9 @@ func unrecognised(in *Input, formats []Format) error {
 		if file.headErr != nil && len(in.Files) == 1 {
 			return file.headErr
 		}
+		if file.Size == 0 && len(in.Files) == 1 {
+			return fmt.Errorf("%s is empty; export the grid again", file.Path)
+		}
 	}
 	var titles []string
 	for _, f := range formats {

@@ -65,6 +65,7 @@ func TestColumnsAndSource(t *testing.T) {
 func TestWhatIsAssumedIsSaid(t *testing.T) {
 	const head = "from;to;length (m);customers\n"
 	list("from;to;length (m)\na;b;5\nb;c;6\nb;d;7").Want(t, Format, unset, "a@0.4> a-b:5 b-c:6 b-d:7 c*1 d*1", "each of its 2 dead ends")
+	list(head+"a;b;5;").Want(t, Format, unset, "a@0.4> a-b:5 b*1", "says nothing of customers")
 	list(head+"a;b;5;0\nhouse;b;6;1").Want(t, Format, unset, "a@0.4> a-b:5 house-b:6 house*1", "put at their start")
 	list(head+"a;Box 1;5;0\nBox1;c;6;1").Want(t, Format, unset, "a@0.4> a-Box 1:5 Box1-c:6 c*1", `c.csv:3: no cable joins "Box1" to the source "a"; did you mean "Box 1"?`)
 	list(head+"a;b;5;1\nTotal;;5;1").Want(t, Format, unset, "a@0.4> a-b:5 b*1", `c.csv:3: "Total  5 1" is taken for a remark`)
@@ -105,7 +106,9 @@ func TestMistakes(t *testing.T) {
 		_, err := list(strings.Replace(street, c[0], c[1], 1)).Read(t, Format, unset)
 		gridtest.WantError(t, c[1], err, c[2])
 	}
-	_, err := list(street).Read(t, Format, grid.ReadOptions{Source: "Staton"})
+	_, err := list("from,to\na,b").Read(t, Format, unset)
+	gridtest.WantError(t, "no length", err, "but nothing for length")
+	_, err = list(street).Read(t, Format, grid.ReadOptions{Source: "Staton"})
 	gridtest.WantError(t, "source", err, `did you mean "Station"?`)
 	_, err = list(street).Read(t, Format, grid.ReadOptions{Columns: map[string]string{"Start": "from"}})
 	gridtest.WantError(t, "columns", err, `columns has "Start", which is no purpose`)

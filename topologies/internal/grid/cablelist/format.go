@@ -52,7 +52,7 @@ func recognise(in *grid.Input) bool {
 var command = regexp.MustCompile(`(?im)^\s*new\s+\S+\s+\w+\s*=`)
 
 func isList(f *grid.File) bool {
-	if f.Parts != nil {
+	if f.Parts != nil || strings.EqualFold(filepath.Ext(f.Path), ".xls") {
 		return true
 	}
 	head := f.Head()
@@ -62,7 +62,7 @@ func isList(f *grid.File) bool {
 	if f.Size > grid.HeadBytes {
 		head = head[:bytes.LastIndexByte(head, '\n')+1]
 	}
-	_, err := table.Parse(f.Path, head, columns())
+	_, err := table.Parse(f.Path, head, columns()[:2]) // from and to; a length that is missing gets its own error
 	return !errors.Is(err, table.ErrNoHeadings)
 }
 
@@ -96,7 +96,7 @@ func read(in *grid.Input, options grid.ReadOptions) (*grid.Network, error) {
 	}
 	t, err := table.Parse(file.Path, raw, wanted)
 	if errors.Is(err, table.ErrNoHeadings) {
-		return nil, fmt.Errorf(`%w. A cable list needs from, to and length, and columns = { from = "heading" } in the grid block names others`, err)
+		return nil, fmt.Errorf(`%w. A cable list needs from, to and length, and other headings are named by columns = { from = "heading" } in the grid block, or by --column from=heading for init`, err)
 	} else if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ func build(t *table.Table, options grid.ReadOptions) (*grid.Network, error) {
 	if len(t.Rows) == 0 {
 		return nil, t.Errorf(t.Header(), "no cables follow the headings; add a row for each")
 	}
-	n := &grid.Network{LoadPerCustomer: t.Has("customers")}
+	n := &grid.Network{LoadPerCustomer: slices.ContainsFunc(t.Rows, func(row table.Row) bool { return t.Text(row, "customers") != "" })}
 	b := &builder{Attributes: survey.NewAttributes(t, n, options.LengthUnit), net: n, buses: map[string]int{}}
 	for _, row := range t.Rows {
 		if err := b.addLine(row); err != nil {
@@ -125,7 +125,7 @@ func (b *builder) addSource(name string) error {
 
 // addLoads puts a row's customers at its end, or at its start if only that is a dead end and so the row was typed backwards.
 func (b *builder) addLoads() error {
-	if !b.Has("customers") {
+	if !b.net.LoadPerCustomer {
 		survey.LoadDeadEnds(b.net)
 	}
 	degrees, source := survey.Degrees(b.net), b.net.Sources[0].Bus

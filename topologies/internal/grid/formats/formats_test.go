@@ -17,8 +17,8 @@ const shared = "../../../../../shared/grids"
 
 // The counts were taken from the files by a script that shares nothing with the readers.
 func TestPublicGridsHaveTheirCounts(t *testing.T) {
-	if _, err := os.Stat(shared); err != nil {
-		t.Skip("the public grids are not in ../shared")
+	if _, err := os.Stat(shared); err != nil || testing.Short() {
+		t.Skip("the public grids are not in ../shared, or time is short")
 	}
 	for _, want := range []struct {
 		file, format               string

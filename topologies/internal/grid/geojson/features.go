@@ -153,7 +153,8 @@ func (c *collection) add(at jsonfile.Place, w written, lines, sites *layer) erro
 			return at.Errorf("this %s lies on no map; correct its coordinates", w.Geometry.Type)
 		}
 	}
-	if err != nil {
+	// The decoder would take a null among numbers for 0.
+	if err != nil || bytes.Index(w.Geometry.Coordinates, []byte("null")) > 0 {
 		return at.Errorf("the coordinates of this %s are not numbers in the form that GeoJSON has for it; export the file again", w.Geometry.Type)
 	}
 	return into.add(f, w.Properties)

@@ -20,7 +20,8 @@ var Format = grid.Format{
 	Takes:     []string{"columns", "source", "kv", "tolerance_m", "length_unit"},
 }
 
-var marks = regexp.MustCompile(`^[\s\x1e]*[{\[](?s:.*)(?:"type"\s*:\s*"Feature(?:Collection)?"|"features"\s*:\s*\[)`)
+// A comment or a code fence may come first, so that the error can point at it.
+var marks = regexp.MustCompile(`^(?:\s*(?://|\x60).*\n)*[\s\x1e]*[{\[](?s:.*)(?:"type"\s*:\s*"Feature(?:Collection)?"|"features"\s*:\s*\[)`)
 
 func isGeoJSON(f *grid.File) bool { return marks.Match(f.Head()) }
 

@@ -125,6 +125,7 @@ func TestMistakes(t *testing.T) {
 	for want, files := range map[string]gridtest.Files{
 		"has no LineString features":                       {"n": nodes},
 		"g.json:3: the coordinates of this LineString":     one(drawn, line(`"here"`, "")),
+		"g.json:2: the coordinates of this LineString":     one(line("[1, 2], [NaN, 2]", "")),
 		`g.json:3: length is "far"`:                        one(drawn, line("[0, 0], [1, 1]", `"length": "far"`)),
 		"g.json:2: the line \"line-1\" has no coordinates": one(line("", "")),
 		"g.json:3: this is not whole, valid JSON":          one(drawn, "{"),

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/remplictl/rempli/internal/text/jsonfile"
 	"github.com/remplictl/rempli/internal/text/textfile"
 )
 
@@ -56,31 +57,7 @@ func unquote(value []byte) []byte {
 func unmarshal(text []byte, into any) error {
 	err := json.Unmarshal(text, into)
 	if _, invalid := errors.AsType[*json.SyntaxError](err); invalid {
-		return json.Unmarshal(withoutNaN(text), into)
+		return json.Unmarshal(jsonfile.WithoutNaN(text), into)
 	}
 	return err
-}
-
-func withoutNaN(text []byte) []byte {
-	words := [][]byte{[]byte("NaN"), []byte("Infinity"), []byte("-Infinity")}
-	clean, inString := make([]byte, 0, len(text)), false
-next:
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == '"':
-			inString = !inString
-		case inString && c == '\\' && i+1 < len(text):
-			clean = append(clean, c)
-			i++
-		case !inString && (c == 'N' || c == 'I' || c == '-'):
-			for _, word := range words {
-				if bytes.HasPrefix(text[i:], word) {
-					clean, i = append(clean, "null"...), i+len(word)-1
-					continue next
-				}
-			}
-		}
-		clean = append(clean, text[i])
-	}
-	return clean
 }

@@ -43,6 +43,12 @@ func TestReadsBothVersions(t *testing.T) {
 	}
 }
 
+func TestReadsASheetThatWasEditedByHand(t *testing.T) {
+	changed := sheets(2)
+	changed[0].Rows = [][]any{{"Buses"}, {}, {nil, nil, "Vn kV"}, {nil, 0, 20}, {nil, 5, "0,4"}, {nil, 6, 0.4}, {nil, 7, 0.4}}
+	book(t, changed).Want(t, Format, grid.ReadOptions{}, "0@20> 5-6:125 3(0@20 5@0.4) 6*2")
+}
+
 func TestAMistakeNamesItsSheetAndIndex(t *testing.T) {
 	changed := sheets(2)
 	changed[1].Rows[2][3] = 99

@@ -82,13 +82,14 @@ func tableOf(rows []table.Row) (t pandapower.Table, err error) {
 	if len(rows) == 0 {
 		return t, nil
 	}
+	rows = fromHeadings(rows)
 	header := rows[0].Cells
 	if len(header) > table.MaxColumns || len(header)*len(rows) > table.MaxCells {
 		return t, fmt.Errorf("%d: the sheet has more than the limit of %d columns or %d cells; remove those that are not needed", rows[0].Line, table.MaxColumns, table.MaxCells)
 	}
 	indexed := slices.Contains([]string{"", "index", "id", "unnamed: 0"}, strings.ToLower(header[0]))
 	for _, heading := range header {
-		t.Columns = append(t.Columns, strings.ToLower(heading))
+		t.Columns = append(t.Columns, columnName(heading))
 	}
 	for i, row := range rows[1:] {
 		index := strconv.Itoa(i)
@@ -98,9 +99,36 @@ func tableOf(rows []table.Row) (t pandapower.Table, err error) {
 		if index == "" {
 			index = "in-row-" + strconv.Itoa(row.Line)
 		}
+		for j, cell := range row.Cells {
+			if j < len(header) && t.Columns[j] != "name" && strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
+				row.Cells[j] = strings.Replace(cell, ",", ".", 1)
+			}
+		}
 		t.Index, t.Rows = append(t.Index, index), append(t.Rows, row.Cells)
 	}
 	return t, nil
+}
+
+// decimalComma is a number that was typed in as text. In kV, km and MVA, none has thousands.
+var decimalComma = regexp.MustCompile(`^-?\d+,\d+$`)
+
+func columnName(heading string) string { return strings.ReplaceAll(strings.ToLower(heading), " ", "_") }
+
+// fromHeadings drops what someone has put above a table, and the empty columns before it.
+func fromHeadings(rows []table.Row) []table.Row {
+	rows = rows[max(0, slices.IndexFunc(rows, func(row table.Row) bool {
+		return len(row.Cells) > 1 && slices.ContainsFunc(row.Cells, func(cell string) bool {
+			return slices.Contains([]string{"vn_kv", "bus", "from_bus", "hv_bus"}, columnName(cell))
+		})
+	})):]
+	margin := table.MaxColumns
+	for _, row := range rows {
+		margin = min(margin, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }))
+	}
+	for i := range rows {
+		rows[i].Cells = rows[i].Cells[margin:]
+	}
+	return rows
 }
 
 // inOneRow turns version 1's list of names and values into what later versions write.

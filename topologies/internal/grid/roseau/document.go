@@ -19,7 +19,7 @@ var Format = grid.Format{
 
 // Keys may be sorted, so the head of a large file may show only buses or branches.
 var (
-	lists = regexp.MustCompile(`^\s*\{(?s:.*)"(?:buses|branches|grounds|lines_params)"\s*:\s*\[`)
+	lists = regexp.MustCompile(`^(?:\s*(?://|\x60).*\n)*\s*\{(?s:.*)"(?:buses|branches|grounds|lines_params)"\s*:\s*\[`)
 	marks = regexp.MustCompile(`"(?:is_multiphase|potential_refs|params_id|type_name|m..?_voltage_level|bus_neutral)"|"phases1?"\s*:\s*"[abcn]+"|"type"\s*:\s*"(?:slack|bus)"`)
 )
 

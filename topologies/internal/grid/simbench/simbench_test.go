@@ -51,6 +51,7 @@ func TestMistakes(t *testing.T) {
 		{"line.CSV", "1.250", "NULL", `line.CSV:2: length is "NULL", which is not a number`},
 		{"Switch.csv", "LS;0", "LS;shut", "Switch.csv:3: cond is \"shut\"; write 1 for closed"},
 		{"Node.csv", "aux;", "LV 1;", `Node.csv:4: the id "LV 1" is empty or taken`},
+		{"Node.csv", "vmR", "kV", "nothing for vmR"},
 		{"Transformer.csv", "nodeLV", "node", "nothing for nodeLV"},
 	} {
 		files := village()

@@ -13,24 +13,19 @@ import (
 
 // Format is a folder or zip of the tables, or one of them, which stands for its folder.
 var Format = grid.Format{
-	Name:  "simbench",
-	Title: "SimBench CSV",
-	Recognise: func(in *grid.Input) bool {
-		return in.Find(isNodes) != nil || len(in.Files) == 1 && isTable(in.Files[0])
-	},
-	Read: read,
+	Name:      "simbench",
+	Title:     "SimBench CSV",
+	Recognise: func(in *grid.Input) bool { return in.Find(isTable) != nil },
+	Read:      read,
 }
 
-var (
-	nodeMarks  = regexp.MustCompile(`(?i)\bvmR\b`)
-	tableMarks = regexp.MustCompile(`(?i)\bsubnet\W+voltLvl\b`)
-)
+var marks = regexp.MustCompile(`(?i)\bsubnet\W+voltLvl\b|\bvmR\W+(?:vmMin|coordID)\b`)
 
-func isTable(f *grid.File) bool { return tableMarks.Match(f.Head()) }
-
-func isNodes(f *grid.File) bool {
-	return strings.EqualFold(f.Name(), "Node.csv") && nodeMarks.Match(f.Head())
+func isTable(f *grid.File) bool {
+	return strings.EqualFold(filepath.Ext(f.Path), ".csv") && marks.Match(f.Head())
 }
+
+func isNodes(f *grid.File) bool { return strings.EqualFold(f.Name(), "Node.csv") }
 
 // tables reads one table at a time, and keeps the first mistake.
 type tables struct {
@@ -44,7 +39,7 @@ type tables struct {
 var neededTables = []string{"Node", "Line"}
 
 func openTables(in *grid.Input) (*tables, error) {
-	file, err := in.Only("SimBench grid", isNodes)
+	file, err := in.Only("SimBench Node.csv", isNodes)
 	if err != nil {
 		return nil, err
 	}
