@@ -22,8 +22,8 @@ func parseDelimited(name, text string, columns []Column) (*Table, error) {
 	for _, tried := range separators {
 		s := scanner{text: text[:min(len(text), headBytes)], separator: tried}
 		rows, _ := s.rows(maxPreamble) // what is wrong is reported below, if this separator wins
-		// Words parted by spaces may be a title, which must not beat headings that lack a column.
-		if c := m.bestRow(rows); c.score > best.score && (tried != " " || len(best.found) < 2) {
+		// Words parted by spaces may be a sentence, or a title that must not beat headings which lack a column.
+		if c := m.bestRow(rows); c.score > best.score && (tried != " " || len(best.found) < 2 && 2*len(c.found) >= len(c.row.Cells)) {
 			best, separator = c, tried
 		}
 		if best.complete() && len(best.found) > 1 {

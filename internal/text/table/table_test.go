@@ -73,6 +73,7 @@ func TestRefusesWhatCouldBeMisread(t *testing.T) {
 	for _, c := range [][2]string{
 		{"", "f is empty"},
 		{"title\nfrom;too;length\na;b;1", `f:2: no row has the headings that are needed: this one has "from | too | length" but nothing for to`},
+		{"It runs from here to there at some length\n", "no row has the headings"},
 		{"from;to;length;Length\n", `f:1: both "length" and "Length"`},
 		{"from;to;length\na;b;1,250\n", `f:2: length is "1,250", which may have thousands or decimals`},
 		{"from,to,length\na,b,1,5\n", "f:2: this row has 4 cells and there are 3 headings"},

@@ -62,7 +62,11 @@ func isList(f *grid.File) bool {
 	if f.Size > grid.HeadBytes {
 		head = head[:bytes.LastIndexByte(head, '\n')+1]
 	}
-	_, err := table.Parse(f.Path, head, columns()[:2]) // from and to; a length that is missing gets its own error
+	wanted := columns()
+	for i := range wanted {
+		wanted[i].Required = wanted[i].Required && wanted[i].Key != "length" // its lack gets an error of its own
+	}
+	_, err := table.Parse(f.Path, head, wanted)
 	return !errors.Is(err, table.ErrNoHeadings)
 }
 
