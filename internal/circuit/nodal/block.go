@@ -1,5 +1,7 @@
 package nodal
 
+import "math"
+
 type (
 	vector [3]complex128
 	block  [3]vector
@@ -8,6 +10,29 @@ type (
 func dot(a, b *vector) complex128 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
 func (b *block) apply(v *vector) vector { return vector{dot(&b[0], v), dot(&b[1], v), dot(&b[2], v)} }
+
+// negligible is 400 dB down. What follows from it is not worked out.
+func (v *vector) negligible() bool {
+	return math.Abs(real(v[0])) < 1e-20 && math.Abs(imag(v[0]))+math.Abs(real(v[1]))+math.Abs(imag(v[1]))+math.Abs(real(v[2]))+math.Abs(imag(v[2])) < 1e-20
+}
+
+// follow sets the given phases of v to -b·known.
+func (b *block) follow(known *vector, phases uint8, v *vector) {
+	if known.negligible() {
+		*v = vector{}
+		return
+	}
+	k0, k1, k2 := known[0], known[1], known[2]
+	if phases&1 != 0 {
+		v[0] = -(b[0][0]*k0 + b[0][1]*k1 + b[0][2]*k2)
+	}
+	if phases&2 != 0 {
+		v[1] = -(b[1][0]*k0 + b[1][1]*k1 + b[1][2]*k2)
+	}
+	if phases&4 != 0 {
+		v[2] = -(b[2][0]*k0 + b[2][1]*k1 + b[2][2]*k2)
+	}
+}
 
 // reduce subtracts bᵀ·v from from.
 func (b *block) reduce(from, v *vector) {

@@ -9,7 +9,8 @@ type Voltages struct {
 	wanted   []uint8 // by place, a bit for each phase
 	voltages []vector
 	currents []vector // zero between solutions
-	path     []int32
+	path     []int32  // the places with a current, from the source's towards the root
+	way      []int32  // scratch
 }
 
 // NewVoltages prepares to find the voltages at the given ports.
@@ -39,25 +40,34 @@ func (f *Factors) Spread(source Port, v *Voltages) { f.solveFrom(f.place[source.
 
 func (f *Factors) solveFrom(lowest int32, source Port, v *Voltages) {
 	f.inject(source, v)
+	onPath := len(v.path) - 1
 	for place := int32(len(f.place)) - 1; place >= lowest; place-- {
-		if phases := v.wanted[place]; phases != 0 {
-			f.substitute(place, phases, v)
+		phases, i := v.wanted[place], f.first[place]
+		if onPath >= 0 && v.path[onPath] == place {
+			onPath--
+		} else if f.first[place+1] == i+1 {
+			// Nearly all the time goes here: a branch of a tree, with no source in it.
+			f.upper[i].follow(&v.voltages[f.later[i]], phases, &v.voltages[place])
+			continue
+		}
+		if phases != 0 {
+			f.substitute(place, v)
 		}
 	}
-	f.withdraw(source, v)
+	v.withdraw()
 }
 
 // Between is the voltage at one port, found along the two ports' paths alone.
 func (f *Factors) Between(source, at Port, v *Voltages) complex128 {
 	f.inject(source, v)
-	v.path = v.path[:0]
+	v.way = v.way[:0]
 	for place := f.place[at.Junction]; place >= 0; place = f.parent(place) {
-		v.path = append(v.path, place)
+		v.way = append(v.way, place)
 	}
-	for _, place := range slices.Backward(v.path) {
-		f.substitute(place, 0b111, v)
+	for _, place := range slices.Backward(v.way) {
+		f.substitute(place, v)
 	}
-	f.withdraw(source, v)
+	v.withdraw()
 	return v.At(at)
 }
 
@@ -66,28 +76,32 @@ func (f *Factors) inject(source Port, v *Voltages) {
 	v.currents[f.place[source.Junction]][source.Phase] = 1
 	for place := f.place[source.Junction]; place >= 0; place = f.parent(place) {
 		current := &v.currents[place]
+		// With one later neighbour, which is the parent, nothing has been carried past this place.
+		if len(f.row(place)) == 1 && current.negligible() {
+			*current = vector{}
+			return
+		}
 		for i := f.first[place]; i < f.first[place+1]; i++ {
 			f.upper[i].reduce(&v.currents[f.later[i]], current)
 		}
-		*current = f.diagonal[place].apply(current)
+		*current, v.path = f.diagonal[place].apply(current), append(v.path, place)
 	}
 }
 
-func (f *Factors) withdraw(source Port, v *Voltages) {
-	for place := f.place[source.Junction]; place >= 0; place = f.parent(place) {
+func (v *Voltages) withdraw() {
+	for _, place := range v.path {
 		v.currents[place] = vector{}
 	}
+	v.path = v.path[:0]
 }
 
-func (f *Factors) substitute(place int32, phases uint8, v *Voltages) {
-	voltage := &v.voltages[place]
-	*voltage = v.currents[place]
+func (f *Factors) substitute(place int32, v *Voltages) {
+	voltage := v.currents[place]
 	for i := f.first[place]; i < f.first[place+1]; i++ {
 		b, known := &f.upper[i], &v.voltages[f.later[i]]
-		for phase := range voltage {
-			if phases&(1<<phase) != 0 {
-				voltage[phase] -= dot(&b[phase], known)
-			}
-		}
+		voltage[0] -= dot(&b[0], known)
+		voltage[1] -= dot(&b[1], known)
+		voltage[2] -= dot(&b[2], known)
 	}
+	v.voltages[place] = voltage
 }
