@@ -35,9 +35,14 @@ func (s *Superposition) Draw(station int, occasion uint64) uint64 {
 // Audible sets heard to those listeners that hear the frame, before noise.
 // Each frame needs an occasion of its own.
 func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64, heard Set) {
+	s.AudibleFrom(s.segment.Shard.Now(), senders, listeners, occasion, heard)
+}
+
+// AudibleFrom is [Superposition.Audible] for a frame that begins at another time than now.
+func (s *Superposition) AudibleFrom(start kernel.Time, senders []int32, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
 	if channel.physical != nil {
-		s.AudibleAmong(senders, nil, listeners, s.segment.Shard.Now(), occasion, heard)
+		s.audibleByPower(start, senders, listeners, occasion, heard)
 		return
 	}
 	table := channel.table

@@ -6,26 +6,24 @@ import (
 	"github.com/remplictl/rempli/actors/kernel"
 )
 
-// AudibleAmong is [Superposition.Audible] for a physical channel, on which the
-// usual frame begins at start while rivals send other frames.
-func (s *Superposition) AudibleAmong(senders, rivals []int32, listeners Set, start kernel.Time, occasion uint64, heard Set) {
+func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
 	p := channel.physical
 	end := start + p.usual.AirTime
 	s.gather(p.parts, senders)
-	alone := len(rivals) == 0 && len(channel.cuts) == 0
+	cut := len(channel.cuts) > 0
 	for w, out := range s.reached {
-		if !alone {
+		if cut {
 			out.sure = 0
 		}
 		hears := out.sure & listeners[w]
 		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
 			to := w<<6 | bits.TrailingZeros64(unsure)
 			var miss float64
-			if alone {
-				miss = s.missAlone(p, to, start, end)
+			if !cut {
+				miss = s.missByShares(p, to, start, end)
 			} else {
-				miss = channel.Miss(to, p.sum(senders, to), p.sum(rivals, to), p.usual.Bytes, start, end)
+				miss = channel.Miss(to, p.sum(senders, to), 0, p.usual.Bytes, start, end)
 			}
 			if miss == 0 || miss < 1 && miss <= float64(int64(s.Draw(to, occasion)>>11))*0x1p-53 {
 				hears |= unsure & -unsure
@@ -35,8 +33,8 @@ func (s *Superposition) AudibleAmong(senders, rivals []int32, listeners Set, sta
 	}
 }
 
-// missAlone stops adding as soon as the frame is sure to arrive.
-func (s *Superposition) missAlone(p *physical, to int, start, end kernel.Time) float64 {
+// missByShares stops adding as soon as the frame is sure to arrive.
+func (s *Superposition) missByShares(p *physical, to int, start, end kernel.Time) float64 {
 	share := 0.0
 	for w, in := range p.parts.to(to)[:len(s.sending)] {
 		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {

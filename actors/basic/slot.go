@@ -18,9 +18,10 @@ type slot struct {
 
 // answers are those that began in one slot and would each reach the master.
 type answers struct {
-	start, arrival kernel.Time
-	master, count  int
-	last           reception
+	start, arrival   kernel.Time
+	master, count    int
+	last             reception
+	strongest, total float64 // their powers, on a physical channel
 }
 
 func (s *slot) Receive(ctx actor.Context) {
@@ -74,7 +75,8 @@ func (s *slot) down(start kernel.Time, t *transmission, f *frame, slave int) (in
 
 func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
 	master := s.stationOf[f.master]
-	heard, intact := s.cross(t, f, master, s.paths.between(master, t.sender, true))
+	path := s.paths.between(master, t.sender, true)
+	heard, intact := s.cross(t, f, master, path)
 	switch {
 	case f.kind == response && intact:
 		s.observer.Count("responses_delivered", 1)
@@ -88,15 +90,14 @@ func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
 		s.answers = &answers{start: start, arrival: s.config.arrival(start, f.delay), master: master}
 		s.cell.After(guard, s.answers)
 	}
-	s.answers.count++
-	s.answers.last = heard
+	s.answers.add(heard, t.sender, path, s.segment.Channel.Levels())
 }
 
 func (s *slot) resolve(a *answers) {
 	if s.cell.Now() > a.arrival { // the actor has hung since
 		return
 	}
-	if a.count > 1 {
+	if a.count > 1 && !s.captured(a) {
 		s.segment.Use.Collisions++
 		a.last = reception{}
 	}

@@ -73,7 +73,7 @@ func (a *slotActor) resolve(s slot) {
 	if len(a.signals) == 1 {
 		only := a.signals[0]
 		a.listen(only)
-		a.superposition.Audible(only.senders, a.listeners, occasion(s, only), only.hearers)
+		a.superposition.AudibleFrom(a.config.start(s), only.senders, a.listeners, occasion(s, only), only.hearers)
 	} else {
 		a.collide(s)
 	}
@@ -152,11 +152,14 @@ func (a *slotActor) collide(s slot) {
 	clear(a.once)
 	clear(a.twice)
 	for _, signal := range a.signals {
-		a.superposition.Audible(signal.senders, a.listeners, occasion(s, signal), signal.hearers)
+		a.superposition.AudibleFrom(a.config.start(s), signal.senders, a.listeners, occasion(s, signal), signal.hearers)
 		for w, hearers := range signal.hearers {
 			a.twice[w] |= a.once[w] & hearers
 			a.once[w] |= hearers
 		}
+	}
+	if levels := a.segment.Channel.Levels(); levels != nil {
+		a.capture(s, levels)
 	}
 	var collided uint64
 	for w, twice := range a.twice {

@@ -42,10 +42,11 @@ type tally struct {
 func (m *modemState) tally(now kernel.Time) tally { return tally{now, m.crowded, m.collisions} }
 
 type transmission struct {
-	data   []byte
-	frame  frame.Frame
-	sender int
-	end    kernel.Time
+	data       []byte
+	frame      frame.Frame
+	sender     int
+	start, end kernel.Time
+	rivals     []int // on a physical channel: who else sent meanwhile
 }
 
 func (l *line) next() kernel.Time {
@@ -78,7 +79,8 @@ func (l *line) endFrames() {
 func (l *line) transmit(sender int, t *transmission) {
 	l.endFrames()
 	airTime, bits := l.physics.AirTime(len(t.data)), Bits(len(t.data))
-	t.sender, t.end = sender, l.now+airTime
+	t.sender, t.start, t.end, t.rivals = sender, l.now, l.now+airTime, t.rivals[:0]
+	l.meet(t)
 	l.onAir = append(l.onAir, t)
 	l.segment.Record(l.now, airTime, sender, 1, t.data)
 	if t.frame.Management {
@@ -128,7 +130,7 @@ func (l *line) arrive(t *transmission) {
 	switch {
 	case !known:
 		addressee = -1
-	case l.modems[addressee].receiving == t:
+	case l.clear(addressee, t):
 		l.receive(addressee, t)
 	case l.segment.Channel.PER(t.sender, addressee) < 1:
 		l.observer.Count("frames_collided", 1)
@@ -138,7 +140,7 @@ func (l *line) arrive(t *transmission) {
 	}
 	for station := range l.segment.Channel.Reach(t.sender) {
 		m := &l.modems[station]
-		if station != addressee && m.receiving == t && m.overhears(f, l.now) && l.receive(station, t) && f.Kind == frame.Contention {
+		if station != addressee && m.overhears(f, l.now) && l.clear(station, t) && l.receive(station, t) && f.Kind == frame.Contention {
 			m.nextSync = l.now + m.filter.SyncGap
 		}
 	}
@@ -157,10 +159,10 @@ func (m *modemState) overhears(f *frame.Frame, now kernel.Time) bool {
 	}
 }
 
-// receive puts a frame that met no other through the link's losses, and reports whether it came out whole.
+// receive puts a frame that others have left a chance through the link's losses, and reports whether it came out whole.
 func (l *line) receive(station int, t *transmission) bool {
 	p, random := l.physics, l.cell.Rand()
-	per := l.segment.Channel.PER(t.sender, station)
+	per := l.errorRate(station, t)
 	switch {
 	case per > 0 && random.Float64() < per:
 		return false

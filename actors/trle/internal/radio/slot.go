@@ -59,7 +59,7 @@ func (s *slot) carryFrames(b *burst) {
 	s.countInterference(b)
 	out := &arrivals{at: s.schedule.FrameEnd(b.turn)}
 	for i := range b.signals {
-		for to := range s.segment.Channel.Reach(b.signals[i].sender) {
+		for to := range s.audience(&b.signals[i]) {
 			if m := s.modems[to]; (m == nil || m.awake(&b.signals[i].Signal)) && !b.has(to) {
 				s.propagate(b, i, to, out)
 			}
@@ -111,18 +111,15 @@ func (s *slot) rival(b *burst, own, station int) int {
 // propagate works out what one listening station makes of one signal.
 func (s *slot) propagate(b *burst, index, to int, out *arrivals) {
 	signal, local := &b.signals[index], s.modems[to]
-	per := s.errorRate(signal, to)
-	if per >= 1 {
-		return
+	per, collided := s.chance(b, index, to)
+	// Whether a station in another shard was listening is not known here.
+	if collided && local != nil {
+		s.segment.Use.Collisions++
 	}
-	if rival := s.rival(b, index, to); rival >= 0 {
-		// Whether a station in another shard was listening is not known here.
-		if index < rival && local != nil {
-			s.segment.Use.Collisions++
-		}
-		if index < rival && s.schedule.Kind(b.turn) == cycle.Beacon {
-			s.noteClash(b.turn, to, out.at)
-		}
+	if collided && s.schedule.Kind(b.turn) == cycle.Beacon {
+		s.noteClash(b.turn, to, out.at)
+	}
+	if per >= 1 {
 		return
 	}
 	if per > 0 && s.cell.Rand().Float64() < per {
