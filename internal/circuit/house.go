@@ -51,10 +51,10 @@ func (c Class) Range() (least, most Impedance) {
 	return Impedance{2, 5e-6, 0.5e-6}, Impedance{20, 50e-6, 10e-6}
 }
 
-// Middle is the class's median house.
-func (c Class) Middle() Impedance {
-	least, most := c.Range()
-	return Impedance{math.Sqrt(least.R * most.R), math.Sqrt(least.L * most.L), math.Sqrt(least.C * most.C)}
+// MiddleHouse is the median of those that are drawn.
+func (s *Settings) MiddleHouse() Impedance {
+	least, most := s.Class.Range()
+	return Impedance{math.Sqrt(least.R*most.R) * s.HouseScale, math.Sqrt(least.L*most.L) * s.HouseScale, math.Sqrt(least.C*most.C) / s.HouseScale}
 }
 
 // House is all that one customer has plugged in.
@@ -63,7 +63,7 @@ type House struct {
 	Junction int
 	Phase    int
 	Filtered bool
-	Stated   *Impedance // in place of the class's middle
+	Stated   *Impedance // in place of the middle house
 	Known    float64    // from 0 to 1: the share of the class's spread that is not drawn
 }
 
@@ -99,7 +99,7 @@ func (n *Network) houses(c chance) []*Impedance {
 	drawn := make([]*Impedance, len(n.Houses))
 	least, most := n.Class.Range()
 	for i, h := range n.Houses {
-		z := n.Class.Middle()
+		z := n.MiddleHouse()
 		if h.Stated != nil {
 			z = *h.Stated
 		} else if n.Class == NoHouses {

@@ -31,7 +31,7 @@ type lines struct {
 	pattern  *nodal.Pattern
 	factors  []*nodal.Factors // by frequency; nil until needed
 	couplers [][]*coupler     // by station
-	voltages *nodal.Voltages  // at the couplers
+	voltages *nodal.Voltages  // at the couplers and houses
 }
 
 func newLines(n *Network, c chance) *lines {
@@ -47,6 +47,9 @@ func newLines(n *Network, c chance) *lines {
 			ports = append(ports, port)
 			l.couplers[i] = append(l.couplers[i], &coupler{Port: port, station: i, drive: make([]float64, len(l.hz)), pickup: make([]float64, len(l.hz))})
 		}
+	}
+	for _, h := range n.Houses {
+		ports = append(ports, n.port(h.Junction, h.Phase))
 	}
 	l.voltages = pattern.NewVoltages(ports)
 	return l

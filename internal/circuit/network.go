@@ -29,6 +29,7 @@ type Settings struct {
 	FrequencyHz float64 // if set, the only one that is solved
 	Phases      int     // 1 or 3
 	Class       Class   // of the houses
+	HouseScale  float64 // on the impedance of the class
 	Modem       Modem
 	Noise       Noise
 	MainsHz     float64
@@ -55,7 +56,7 @@ type Modem struct {
 // DefaultSettings are assumptions; docs/media.md gives the reason for each.
 func DefaultSettings() Settings {
 	return Settings{
-		Band: CenelecA, Phases: 3, Class: Medium, MainsHz: 50,
+		Band: CenelecA, Phases: 3, Class: Medium, HouseScale: 1, MainsHz: 50,
 		Modem: Modem{TxDBuV: 120, Tx: Impedance{R: 1, L: 2e-6}, RxOhm: 100},
 		Noise: Noise{DBuV: 65, SpreadDB: 5, BurstDB: 20, BurstShare: 0.2, DailyDB: 6, WorstAt: 19 * time.Hour},
 	}

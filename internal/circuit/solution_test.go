@@ -212,3 +212,20 @@ func BenchmarkSolve(b *testing.B) {
 		}
 	}
 }
+
+func TestEstimateGivesTheSlopesOfALink(t *testing.T) {
+	n := streets(2, 8)
+	n.Houses[3].Filtered, n.Fit = true, &Fit{Seed: 4}
+	for _, link := range [][2]int{{0, 6}, {6, 0}, {4, 12}} {
+		slopes := make([]float64, 3*len(n.Houses))
+		level := n.Estimate().ReceivedDB(link[0], link[1], slopes)
+		near(t, "level", level, 120-n.Solve(4, medium.Signal{}).LossDB(link[0], link[1]), 1e-4)
+		for i, slope := range slopes {
+			z := n.MiddleHouse()
+			*[]*float64{&z.R, &z.L, &z.C}[i%3] *= math.Exp(1e-4)
+			n.Houses[i/3].Stated = &z
+			near(t, fmt.Sprint(link, i), slope, (n.Estimate().ReceivedDB(link[0], link[1], nil)-level)/1e-4, 0.01)
+			n.Houses[i/3].Stated = nil
+		}
+	}
+}
