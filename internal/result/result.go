@@ -104,6 +104,7 @@ type Segment struct {
 	// Counters and Samples are the link layer's own.
 	Counters map[string]int64        `json:"counters,omitempty"`
 	Samples  map[string]Distribution `json:"samples,omitempty"`
+	Channel  *Channel                `json:"channel,omitempty"` // nil unless it is a circuit
 }
 
 // Device is what happened to one device.
@@ -132,6 +133,7 @@ type Device struct {
 	// On a grid: its bus, and the file's other name for its load, bus or transformer.
 	Bus   string `json:"bus,omitempty"`
 	Label string `json:"label,omitempty"`
+	Link  *Link  `json:"link,omitempty"` // nil unless it is a slave or repeater on a circuit
 }
 
 // Violation is a broken invariant, or a panic that no fault caused.

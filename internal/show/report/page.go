@@ -64,6 +64,8 @@ type page struct {
 	Sweep                                  bool
 	Problems                               []string
 	Answers                                []answer
+	Channel                                []string // what the channel rests on
+	Reach                                  bool     // there is a chart of SNR
 	Tiles                                  []tile
 	Tables                                 []table
 }

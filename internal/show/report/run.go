@@ -31,6 +31,7 @@ type runData struct {
 	UseStepS    float64          `json:"use_step_s"`
 	Collections []collectionData `json:"collections"`
 	Selected    string           `json:"selected"`
+	Reach       *reach           `json:"reach,omitempty"`
 }
 
 type curve struct {
@@ -53,7 +54,7 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 	data := runData{
 		Network: network, State: network.state(run.devices), History: network.history(r, run.devices),
 		DurationS: r.SimulatedS, Slaves: run.totals.slaves, Latency: run.latencyCurves(),
-		Use: run.useCurves(), UseStepS: p.Duration.Seconds() / useSteps,
+		Use: run.useCurves(), UseStepS: p.Duration.Seconds() / useSteps, Reach: run.reach(),
 	}
 	if len(worst) > 0 {
 		data.Selected = p.Devices[worst[0]].Name
@@ -65,11 +66,12 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 		Tables: []table{run.worstTable(worst), run.trafficTable(), run.faultTable(), run.expectationTable(), run.segmentTable()},
 		Footer: fmt.Sprintf("Made by remplictl from the run with fingerprint %s.", r.Fingerprint),
 	}
+	page.Channel, page.Reach = output.ChannelNotes(p, r), data.Reach != nil
 	if slices.ContainsFunc(network.Sites, func(s Site) bool { return s.Members > 0 }) {
 		page.About += " · each mark on the map sums up the devices behind it"
 	}
 	page.Answers, data.Collections = run.answers()
-	return page.write(w, data, "showRun", "assets/collection.js", "assets/player.js", "assets/run_charts.js", "assets/run.js")
+	return page.write(w, data, "showRun", "assets/collection.js", "assets/player.js", "assets/run_charts.js", "assets/channel_chart.js", "assets/run.js")
 }
 
 // totals adds up a run's traffic and segments.

@@ -78,4 +78,24 @@ const SCALES = {
       .filter((c, i, list) => values.length > 0 && c.text !== list[i + 1]?.text);
     return classScale(classes, ["#f7c948", "#f0863a", "#d1426b", "#87278a", "#2f1a6b"], measure);
   },
+
+  Margin: () => marginScale((link) => link.margin_db),
+  Relayed: () => marginScale((link) => link.relayed_margin_db),
+
+  Phase() {
+    const key = [{ text: "L1", colour: "#0072b2" }, { text: "L2", colour: "#e69f00" }, { text: "L3", colour: "#009e73" }, { text: "all", colour: "#46566a" }];
+    return { key, colour: ({ link }) => (link ? key[(link.phase + 3) % 4].colour : NO_DATA) };
+  },
 };
+
+/** The scales that only a circuit channel has figures for. */
+const LINK_SCALES = ["Margin", "Relayed", "Phase"];
+
+/** @param {(link: Link) => number} measure */
+function marginScale(measure) {
+  const classes = [
+    { limit: -20, text: "20 dB or more" }, { limit: -10, text: "10 to 20" }, { limit: -3, text: "3 to 10" },
+    { limit: 0, text: "0 to 3" }, { limit: 10, text: "up to 10 short" }, { limit: Infinity, text: "more" },
+  ];
+  return classScale(classes, ["#1f5fa0", "#4f9fcf", "#a9d3e6", "#f6c549", "#ee7a33", "#c22032"], ({ link }) => (link ? -measure(link) : NaN));
+}

@@ -21,6 +21,20 @@ function trafficFacts(f) {
   ];
 }
 
+/** @param {Link} link @param {(name: string) => Node} linkTo @returns {[string, Node | string | false][]} */
+function linkFacts(link, linkTo) {
+  /** @type {(db: number, measured?: number) => string} */
+  const snr = (db, measured) => decibelText(db) + (measured === undefined ? "" : `, measured ${decibelText(measured)}`);
+  return [
+    ["Master", linkTo(link.master)],
+    ["Cable", link.cable_m < 0 ? "none leads there" : `${countText(Math.round(link.cable_m))} m`],
+    ["Phase", link.phase > 0 ? `L${link.phase}` : "all"],
+    ["SNR down", snr(link.snr_down_db, link.measured_down_db)],
+    ["SNR up", snr(link.snr_up_db, link.measured_up_db)],
+    ["Margin", `${decibelText(link.margin_db)} direct, ${decibelText(link.relayed_margin_db)} relayed`],
+  ];
+}
+
 /** @param {string[]} actors @param {Record<string, number>} restarts */
 function supervisionTree(actors, restarts) {
   const children = [...new Set([...actors, ...Object.keys(restarts)])].map((actor) => {
@@ -52,6 +66,7 @@ function devicePanel(network, site, state, linkTo) {
       ...Object.entries(state.gauges ?? {}).map(([name, value]) => /** @type {[string, string]} */ ([wordsOf(name), figureText(value)])),
     ]),
   ];
+  if (state.link) parts.push(element("h4", "", "Channel, as modelled"), factList(linkFacts(state.link, linkTo)));
   if (members) {
     parts.push(element("h4", "", `The ${pluralText(site.members ?? 0, "device")} behind it`), factList([
       ["Logged in", countText(members.logged_in)],

@@ -16,11 +16,12 @@ function showRun(data) {
   view.onSelect = listEvents;
   player.listeners.push(() => view.setState(player.states()), listEvents);
 
-  for (const link of document.querySelectorAll("button.device")) {
-    link.addEventListener("click", () => view.select(link.textContent ?? "") && byId("network").scrollIntoView({ behavior: "smooth", block: "center" }));
-  }
+  /** @param {string} name */
+  const showOnMap = (name) => view.select(name) && byId("network").scrollIntoView({ behavior: "smooth", block: "center" });
+  for (const link of document.querySelectorAll("button.device")) link.addEventListener("click", () => showOnMap(link.textContent ?? ""));
   data.collections.forEach((collection, i) => collectionChart(byId(`collection-${i}`), collection));
   runCharts(data, player);
+  if (data.reach) reachChart(byId("reach"), data.reach, showOnMap);
 
   const followAddress = () => {
     const asked = new URLSearchParams(location.hash.slice(1));

@@ -55,3 +55,6 @@ function clockText(s) {
 
 /** Turns an identifier such as access_point into words. @param {string} name */
 const wordsOf = (name) => name.replaceAll("_", " ");
+
+/** @param {number} value */
+const decibelText = (value) => `${+value.toFixed(1)} dB`.replace("-", "−");

@@ -34,6 +34,24 @@ interface Figures {
   failed: number;
   latency_mean_s: number;
   latency_max_s: number;
+  link?: Link;
+}
+
+interface Link {
+  phase: number;
+  master: string;
+  cable_m: number;
+  snr_down_db: number;
+  snr_up_db: number;
+  margin_db: number;
+  relayed_margin_db: number;
+  measured_down_db?: number;
+  measured_up_db?: number;
+}
+
+interface Reach {
+  points: (Link & { name: string })[];
+  needs_db: number[];
 }
 
 interface SiteState extends Figures {
@@ -86,6 +104,7 @@ interface RunData {
   use: Curve[];
   use_step_s: number;
   selected: string;
+  reach?: Reach;
 }
 
 interface Variable {

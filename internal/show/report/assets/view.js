@@ -33,7 +33,6 @@ class NetworkView {
     map.onPick = (site) => site >= 0 && this.select(network.sites[site].name);
     map.onHover = (site, x, y) => this.#hover(site, x, y);
 
-    this.#modes.append(...Object.keys(SCALES).map((mode) => button(mode, () => this.colourBy(mode))));
     this.#tip.hidden = true;
     const zoom = element("div", "choice zoom", button("+", () => map.zoom(1.6)), button("−", () => map.zoom(1 / 1.6)), button("Fit", () => map.fit()));
     container.classList.add("network");
@@ -54,7 +53,7 @@ class NetworkView {
     this.#render();
   }
 
-  /** @param {string} mode Hops, Delivery or Latency */
+  /** @param {string} mode one of SCALES */
   colourBy(mode) {
     this.#mode = mode;
     this.#render();
@@ -105,6 +104,7 @@ class NetworkView {
       state.members && `${countText(state.members.logged_in)} of ${countText(site.members ?? 0)} logged in`,
       state.status !== "up" && STATUSES[state.status].text,
       figures.hops > 0 && pluralText(figures.hops, "hop"),
+      state.link && `margin ${decibelText(state.link.margin_db)}`,
       figures.offered > 0 && `${percentText(figures.delivered / figures.offered)} delivered`,
       figures.delivered > 0 && secondsText(figures.latency_mean_s),
     ];
@@ -127,6 +127,8 @@ class NetworkView {
     });
     this.#traceSelection();
     this.map.redraw();
+    const modes = Object.keys(SCALES).filter((mode) => !LINK_SCALES.includes(mode) || states.some((state) => state.link));
+    if (modes.length !== this.#modes.children.length) this.#modes.replaceChildren(...modes.map((mode) => button(mode, () => this.colourBy(mode))));
     for (const mode of this.#modes.children) mode.ariaPressed = String(mode.textContent === this.#mode);
     this.#renderKey(scale);
     const site = this.selected;
@@ -170,7 +172,10 @@ class NetworkView {
       return status !== "up" && count > 0 ? [entry(status === "off" ? "cross" : "ring", colour, `${countText(count)} ${text}`)] : [];
     });
     const summarised = drawn.some((state) => state.members);
-    const title = { Hops: summarised ? "Most hops" : "Hops", Delivery: "Delivered", Latency: "Mean latency" }[this.#mode];
+    const title = {
+      Hops: summarised ? "Most hops" : "Hops", Delivery: "Delivered", Latency: "Mean latency",
+      Margin: "Margin of the direct link", Relayed: "Margin of the best chain", Phase: "Phase",
+    }[this.#mode];
     this.#key.replaceChildren(
       element("div", "", element("b", "", title ?? ""), ...scale.key.map(({ text, colour }) => entry("", colour, text)), ...troubles),
       element("div", "muted", ...Object.keys(this.#network.actors).map((kind) => entry(kind, "#8793a3", wordsOf(kind)))),
