@@ -63,3 +63,33 @@ func TestErrorRatesFollowTheNoiseAndTheCuts(t *testing.T) {
 		t.Error("a table of error rates has levels")
 	}
 }
+
+func TestCopiesAddUpAndRivalsDrown(t *testing.T) {
+	// Station 5 hears each of the others 3 dB short, and station 4 hears only station 0, well.
+	levels := make(flat, 6)
+	segment := &medium.Segment{Shard: kernel.NewSystem(1, nil).NewShard(0), Stations: make([]medium.Station, 6)}
+	for from := range levels {
+		levels[from] = []float64{-99, -99, -99, -99, -99, 10 - 10*math.Log10(2)}
+	}
+	levels[0][4] = 40
+	segment.Channel = medium.NewPhysicalChannel(levels, 6, usual, segment.Shard.Now)
+	superposition, heard := medium.NewSuperposition(segment), medium.NewSet(6)
+	times := func(station int, senders ...int32) (count int) {
+		for occasion := range uint64(1000) {
+			if superposition.Audible(senders, medium.Set{0b110000}, occasion, heard); heard.Has(station) {
+				count++
+			}
+		}
+		return count
+	}
+	for range 2 { // a cut elsewhere takes the slower way to the same answer
+		if one, two, four := times(5, 0), times(5, 0, 1), times(5, 0, 1, 2, 3); one != 0 || two < 450 || two > 550 || four != 1000 || times(4, 0) != 1000 {
+			t.Errorf("one, two and four copies are heard %d, %d and %d times", one, two, four)
+		}
+		segment.Channel.Cut([]int{3}, []int{2})
+	}
+	c := segment.Channel
+	if c.Miss(4, 1000, 9, 64, 0, 1) != 0 || math.Abs(c.Miss(4, 1000, 99, 64, 0, 1)-0.5) > 1e-9 || c.Miss(4, 1000, 400, 64, 0, 1) != 1 {
+		t.Error("rivals do not add to the noise")
+	}
+}

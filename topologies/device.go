@@ -24,6 +24,9 @@ func (l *loader) decodeDevice(b *block) {
 		d.Upstream = segment()
 	}
 	b.integer("phase", &d.Phase, 1, 3)
+	if filter := false; d.Kind == plan.Node && b.flag("filter", &filter) && filter && d.Upstream != plan.None {
+		l.filtered[len(l.plan.Devices)] = true
+	}
 	b.identifier("serial", &d.Serial)
 	if d.Kind == plan.Node || d.Kind == plan.Bridge {
 		b.identifier("address", &d.Address)

@@ -14,6 +14,9 @@ type importedGrid struct {
 	layout *grid.Layout
 	buses  *fileNames
 
+	isCircuit bool
+	circuits  *gridCircuit // once its first segment is built
+
 	index, firstSegment, firstDevice int // in the plan
 	links                            map[int][]plan.Measured
 	far                              []int   // the devices that are out of reach
@@ -26,6 +29,7 @@ func (l *loader) decodeGrid(b *block, devices []repetition) {
 	chosen := decodeSettings(b)
 	options := decodeLayoutOptions(b)
 	options.MaxMasters = chosen.template.MostMasters()
+	options.Unmerged = wantsCircuit(b)
 	for _, name := range []string{"open", "close", "loads", "skip_loads"} {
 		b.value(name) // read once the file is
 	}
@@ -35,7 +39,7 @@ func (l *loader) decodeGrid(b *block, devices []repetition) {
 		return
 	}
 	summary := network.Summary()
-	g := &importedGrid{block: b, buses: namesOf(network.Buses, func(bus *grid.Bus) (string, string) { return bus.ID, bus.Name })}
+	g := &importedGrid{block: b, isCircuit: options.Unmerged, buses: namesOf(network.Buses, func(bus *grid.Bus) (string, string) { return bus.ID, bus.Name })}
 	operateSwitches(b, network)
 	options.Passed, options.OwnMasters = passedLoads(b, network), l.ownMasters(g, devices)
 	var err error
@@ -125,6 +129,10 @@ func (g *importedGrid) medium(s *site, segment *grid.Segment) plan.Medium {
 	}
 	segment.Lay(buses)
 	m := plan.Medium{Kind: "cable", Cable: &segment.Cable, Junctions: segment.Places, Measured: g.measured()[s.index]}
+	if g.isCircuit {
+		m.Kind, m.Circuit = "circuit", g.circuit(s, segment)
+		return m
+	}
 	far, budgetDB := grid.OutOfReach(segment.Cable, s.segment.Masters, m.Measured)
 	for _, station := range far {
 		g.far, g.budgetDB = append(g.far, s.segment.Stations[station]), max(g.budgetDB, budgetDB)

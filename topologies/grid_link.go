@@ -50,7 +50,9 @@ func (m *measurements) decode(b *block) {
 	l := b.loader
 	var link plan.Measured
 	var oneWay bool
-	b.require("per")
+	if link.SNRdB = m.decodeSNR(b); !b.has("snr_db") && !b.has("lqi") {
+		b.require("per")
+	}
 	b.number("per", &link.PER, 0, 1)
 	b.flag("one_way", &oneWay)
 	before, pairs, apart := l.errors, 0, []int(nil)

@@ -72,7 +72,8 @@ type loader struct {
 	segments, devices nameIndex
 	sites             []*site // by segment
 	grids             []*importedGrid
-	deviceBlocks      []*block // by device
+	deviceBlocks      []*block     // by device
+	filtered          map[int]bool // the devices that set filter
 	// incomplete says that a mistake has left devices or segments out,
 	// so that complaints about their absence would only mislead.
 	incomplete bool
@@ -96,6 +97,7 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		draft:    draft{source: source, overrides: map[string]cty.Value{}, inputs: map[string]*input{}},
 		budget:   expression.NewBudget(),
 		shapes:   map[*hclsyntax.Block]*shape{},
+		filtered: map[int]bool{},
 		memo:     map[any]any{},
 	}
 	if !l.addParts(options.Parts) {

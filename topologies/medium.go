@@ -23,6 +23,7 @@ var media = []mediumKind{
 	{"links", func(b *block, s *site) plan.Medium { return plan.Medium{Links: decodeLinks(b, s)} }},
 	{"cable", func(b *block, s *site) plan.Medium { return plan.Medium{Cable: decodeCable(b, s)} }},
 	{"preset", decodePreset},
+	{"circuit", decodeCircuit},
 }
 
 func decodeMedium(b *block, s *site) plan.Medium {

@@ -29,17 +29,19 @@ func decodeCable(b *block, s *site) *medium.Cable {
 	b.number("tap_db", &cable.TapDB, 0, maxLossDB)
 	b.number("budget_db", &cable.BudgetDB, 0, maxLossDB)
 	b.number("spacing_m", &spacingM, 0, maxCableM)
-	branches, hasJunctions := 1, b.has("junctions")
-	hasBranches := b.integer("branches", &branches, 1, maxStations)
-	if spans := b.children("span"); len(spans) > 0 {
-		if hasBranches {
-			b.errorf("branches", "branches lays the cable out by itself, so it cannot go with span blocks.")
-		}
-		decodeSpans(b, spans, s, cable, spacingM, dbPerKM)
+	branches := 1
+	if spans := layoutSpans(b, &branches); len(spans) > 0 {
+		ends := spanEnds(b, s)
+		cable.Junctions = len(ends.names)
+		s.joinSpans(b, spans, ends, func(span *block) func(from, to int) {
+			lengthM, extraDB := spacingM, 0.0
+			span.number("length_m", &lengthM, 0, maxCableM)
+			span.number("extra_db", &extraDB, 0, maxLossDB)
+			return func(from, to int) {
+				cable.Spans = append(cable.Spans, medium.Span{A: from, B: to, LossDB: lengthM*dbPerKM/1000 + extraDB})
+			}
+		})
 		return cable
-	}
-	if hasJunctions {
-		b.errorf("junctions", "junctions need span blocks to join them.")
 	}
 	layBranches(cable, s.segment.Masters, branches, spacingM*dbPerKM/1000)
 	return cable
@@ -61,9 +63,22 @@ func layBranches(cable *medium.Cable, masters, branches int, spanDB float64) {
 	}
 }
 
-func decodeSpans(b *block, spans []*block, s *site, cable *medium.Cable, spacingM, dbPerKM float64) {
-	var ends nameIndex
-	for station := range cable.StationAt {
+// layoutSpans returns a medium's span blocks. Without any, branches lays it out.
+func layoutSpans(b *block, branches *int) []*block {
+	hasJunctions, hasBranches, spans := b.has("junctions"), b.integer("branches", branches, 1, maxStations), b.children("span")
+	if len(spans) > 0 && hasBranches {
+		b.errorf("branches", "branches lays the cable out by itself, so it cannot go with span blocks.")
+	}
+	if len(spans) == 0 && hasJunctions {
+		b.errorf("junctions", "junctions need span blocks to join them.")
+	}
+	return spans
+}
+
+// spanEnds names the stations and then the junctions.
+func spanEnds(b *block, s *site) *nameIndex {
+	ends := &nameIndex{}
+	for station := range s.segment.Stations {
 		ends.add(s.device(station).Name)
 	}
 	var junctions []string
@@ -75,20 +90,22 @@ func decodeSpans(b *block, spans []*block, s *site, cable *medium.Cable, spacing
 			b.errorf("junctions", "duplicate name: %.200q is already a station or junction.", name)
 		}
 	}
-	cable.Junctions = len(ends.names)
-	before, joined := s.loader.errors, make([]bool, cable.Junctions)
+	return ends
+}
+
+// joinSpans has decode read each span, and calls what it returns for each pair of ends.
+func (s *site) joinSpans(b *block, spans []*block, ends *nameIndex, decode func(span *block) (join func(from, to int))) {
+	before, joined := s.loader.errors, make([]bool, len(ends.names))
 	for _, child := range spans {
 		child.eachConnection(func(span *block) {
-			lengthM, extraDB := spacingM, 0.0
-			span.number("length_m", &lengthM, 0, maxCableM)
-			span.number("extra_db", &extraDB, 0, maxLossDB)
-			span.eachPair(&ends, "station or junction of this segment", func(from, to int) {
-				cable.Spans = append(cable.Spans, medium.Span{A: from, B: to, LossDB: lengthM*dbPerKM/1000 + extraDB})
+			join := decode(span)
+			span.eachPair(ends, "station or junction of this segment", func(from, to int) {
+				join(from, to)
 				joined[from], joined[to] = true, true
 			})
 		})
 	}
 	if s.loader.errors == before {
-		s.warnOfLoose(b, joined[:len(cable.StationAt)])
+		s.warnOfLoose(b, joined[:len(s.segment.Stations)])
 	}
 }

@@ -43,6 +43,7 @@ func (l *loader) decodeNetwork(file *block) bool {
 	for _, s := range l.sites {
 		s.finish()
 	}
+	l.checkFilters()
 	l.checkGrids()
 	return true
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclwrite"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/remplictl/rempli/internal/circuit"
 	"github.com/remplictl/rempli/internal/plan"
 )
 
@@ -23,8 +24,9 @@ type Changes struct {
 	DropTraffic      bool
 	DropFaults       bool
 	DropExpectations bool
-	Faults           []plan.Fault // added after those that remain
-	Append           string       // more blocks, as HCL
+	Faults           []plan.Fault       // added after those that remain
+	Fitted           []*circuit.Network // written into their circuit blocks
+	Append           string             // more blocks, as HCL
 }
 
 // resolved is the source with all that came from outside written in: the
@@ -45,6 +47,8 @@ func (t *Topology) resolved(changes Changes) []byte {
 			if value, overridden := d.overrides[b.Labels[0]]; overridden {
 				edits = append(edits, d.setting(b, "default", value)...)
 			}
+		default:
+			edits = append(edits, d.fitEdits(b, changes.Fitted)...)
 		}
 	}
 	const heading = "# Resolved topology: `remplictl up` on this file repeats the run.\n"

@@ -86,3 +86,6 @@ func (s *Settings) Signal(usual medium.Signal, bitRate float64) medium.Signal {
 func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
 
 func ratio(db float64) float64 { return math.Pow(10, db/10) }
+
+// SNRdBOfLQI undoes G3-PLC's link quality indicator, which is 4·(SNR + 10) held within 0 to 255.
+func SNRdBOfLQI(lqi float64) float64 { return lqi/4 - 10 }

@@ -97,6 +97,12 @@ func (c Conductor) Cable() Cable {
 	return cable.SideBySide(c.Parallel)
 }
 
+// WithSkinEffect is a cable whose resistance is R at that frequency, and goes with its root.
+func (c Cable) WithSkinEffect(hz float64) Cable {
+	c.R, c.SkinR = 0, c.R/math.Sqrt(hz)
+	return c
+}
+
 // SideBySide is that many such cables in parallel.
 func (c Cable) SideBySide(count int) Cable {
 	n := float64(max(count, 1))

@@ -26,7 +26,8 @@ func (z Impedance) at(hz float64) complex128 {
 // leakage inductance, with losses. An unknown rating is 400 kVA at 4%.
 func Transformer(junction int, kv, kva, ukPercent, mainsHz float64) []Load {
 	leakage := cmp.Or(ukPercent, 4) / 100 * kv * kv * 1000 / cmp.Or(kva, 400) / (2 * math.Pi * mainsHz)
-	return []Load{{Junction: junction, Impedance: Impedance{R: 0.5, L: leakage}}, {Junction: junction, Impedance: Impedance{R: 300}}}
+	ohms := max(1, kv*kv/(0.4*0.4)) // the losses are those of a 400 V winding
+	return []Load{{Junction: junction, Impedance: Impedance{R: 0.5 * ohms, L: leakage}}, {Junction: junction, Impedance: Impedance{R: 300 * ohms}}}
 }
 
 // Class is how heavily houses load the line.
@@ -59,7 +60,8 @@ func (s *Settings) MiddleHouse() Impedance {
 
 // House is all that one customer has plugged in.
 type House struct {
-	Name     string // of its meter, if it has one; it is drawn from this
+	Name     string // from which it is drawn: its meter's, unless it has none or shares one
+	Meter    string
 	Junction int
 	Phase    int
 	Filtered bool

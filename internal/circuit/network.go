@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/internal/circuit/nodal"
+	"github.com/remplictl/rempli/medium"
 )
 
 // MaxStations bounds a segment, whose links take 4 bytes for each pair.
@@ -18,23 +19,38 @@ type Network struct {
 	Loads      []Load
 	Houses     []House
 	Stations   []Station // in the segment's order
+	Masters    int       // the first so many
 	Disturbers []Disturber
-	Measured   []Measured
+	Measured   []Measured // these override the model
+	Seen       []Seen     // these are only shown beside it
+
+	Usual         medium.Signal // the frame that error rates and margins are for, from [Settings.Signal]
+	MediumVoltage bool          // its meters have no houses
+	GuessedM      float64       // the length of the spans whose grid file describes no conductor
 }
 
 // Settings are what the segments of one circuit block share.
 type Settings struct {
-	Block       string // names the block, for fit
-	Band        Band
-	FrequencyHz float64 // if set, the only one that is solved
-	Phases      int     // 1 or 3
-	Class       Class   // of the houses
-	HouseScale  float64 // on the impedance of the class
-	Modem       Modem
-	Noise       Noise
-	MainsHz     float64
-	Clock       time.Duration // the time of day at time 0
-	Fit         *Fit          // nil while the inputs are assumed
+	Block         string // the grid or segment block, as in a message
+	Band          Band
+	FrequencyHz   float64 // if set, the only one that is solved
+	Phases        int     // 1 or 3
+	Class         Class   // of the houses
+	ClassVariable string  // the topology's variable that sets it, if any
+	HouseScale    float64 // on the impedance of the class
+	Modem         Modem
+	Noise         Noise
+	MainsHz       float64
+	Clock         time.Duration // the time of day at time 0
+	Fit           *Fit          // nil while the inputs are assumed
+}
+
+// Inputs is "assumed" or "fitted".
+func (s *Settings) Inputs() string {
+	if s.Fit == nil {
+		return "assumed"
+	}
+	return "fitted"
 }
 
 // Fit says what the inputs were fitted to.
@@ -98,6 +114,12 @@ type Measured struct {
 	From, To int
 	SNRdB    *float64
 	PER      float64
+}
+
+// Seen is a link's SNR as it was measured.
+type Seen struct {
+	From, To int
+	SNRdB    float64
 }
 
 // Check returns an error for a network that cannot be solved.

@@ -24,6 +24,16 @@ const backgroundDBPerHz = 1.2e-5 * 10 / math.Ln10
 // Day is the period of the daily swing.
 const Day = 24 * time.Hour
 
+// ParseTimeOfDay reads a time such as "19:00", "7:30:15" or "24:00", which is midnight.
+func ParseTimeOfDay(text string) (time.Duration, bool) {
+	for _, layout := range []string{"15:04", "15:04:05"} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return t.Sub(t.Truncate(Day)), true
+		}
+	}
+	return 0, text == "24:00"
+}
+
 // swingStep is how long the daily swing holds a value.
 const swingStep = 5 * time.Minute
 

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/remplictl/rempli/medium"
 )
 
 // reference holds networks that ngspice solved as ladders of 1 m sections.
@@ -74,7 +72,7 @@ func TestAgreesWithNgspice(t *testing.T) {
 		worst := 0.0
 		for f, hz := range ref.Frequencies {
 			n.FrequencyHz = hz
-			s := n.Solve(1, medium.Signal{})
+			s := n.Solve(1)
 			for _, pair := range want.Pairs {
 				got := s.LossDB(slices.Index(want.Modems, pair.Tx), slices.Index(want.Modems, pair.Rx))
 				off := math.Abs(got + pair.Ngspice[f])

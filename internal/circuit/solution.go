@@ -11,9 +11,6 @@ import (
 // Only one goroutine may use it at a time.
 type Solution struct {
 	*receivers
-	// Usual is the frame that its error rates and margins are for.
-	Usual medium.Signal
-
 	lines   *lines
 	sent    float64
 	gains   []float32 // by sender, then by receiver
@@ -21,16 +18,16 @@ type Solution struct {
 	shapes  map[[2]int32][]float32
 }
 
-// Solve works out every link, for a usual frame that [Settings.Signal] has completed.
-func (n *Network) Solve(seed uint64, usual medium.Signal) *Solution {
+// Solve works out every link.
+func (n *Network) Solve(seed uint64) *Solution {
 	c := n.chance(seed)
 	l := newLines(n, c)
-	s := &Solution{Usual: usual, lines: l, sent: ratio(n.Modem.TxDBuV), gains: l.gains(), shapes: map[[2]int32][]float32{}}
+	s := &Solution{lines: l, sent: ratio(n.Modem.TxDBuV), gains: l.gains(), shapes: map[[2]int32][]float32{}}
 	s.receivers = newReceivers(l, c)
 	s.typical = s.TypicalNoise()
 	clear(l.factors) // most link layers never ask for tone groups
 	for _, m := range n.Measured {
-		s.gains[m.From*len(n.Stations)+m.To] = float32(max(m.snr(usual)*s.typical[m.To]/s.sent, leastGain))
+		s.gains[m.From*len(n.Stations)+m.To] = float32(max(m.snr(n.Usual)*s.typical[m.To]/s.sent, leastGain))
 	}
 	return s
 }
@@ -77,10 +74,13 @@ func (s *Solution) LossDB(from, to int) float64 {
 func (s *Solution) SNRdB(from, to int) float64 { return decibels(s.Power(from, to) / s.typical[to]) }
 
 // Row implements medium.Model.
-func (s *Solution) Row(from int, per []float64) {
+func (s *Solution) Row(from int, per []float64) { s.RowAt(s.typical, from, per) }
+
+// RowAt is Row at another noise, such as [Solution.WorstNoise].
+func (s *Solution) RowAt(noise []float64, from int, per []float64) {
 	needs := ratio(s.Usual.NeedsDB())
 	for to := range per {
-		switch snr := s.Power(from, to) / s.typical[to]; {
+		switch snr := s.Power(from, to) / noise[to]; {
 		case snr > 2*needs:
 			per[to] = 0
 		case snr < needs/2:

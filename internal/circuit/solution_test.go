@@ -7,8 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/remplictl/rempli/medium"
 )
 
 // streets has feeders from one busbar, with a house every 10 m on 15 m of service cable.
@@ -102,7 +100,7 @@ func TestRandomMeshesAgreeWithADenseSolution(t *testing.T) {
 		for range 4 {
 			n.Stations = append(n.Stations, Station{Junction: anywhere(), Phase: 1 + random.IntN(3)})
 		}
-		s := n.Solve(1, medium.Signal{})
+		s := n.Solve(1)
 		for i := range 16 {
 			if from, to := i/4, i%4; from != to {
 				if got, want := s.LossDB(from, to), denseLossDB(n, from, to); !(math.Abs(got-want) < 0.01) && want < 150 {
@@ -120,7 +118,7 @@ func TestHousesMoveTheFarEndOfAStreet(t *testing.T) {
 		n.Class, n.FrequencyHz, n.Stations[0].Phase = class, 63e3, n.Stations[40].Phase
 		var losses []float64
 		for seed := range uint64(21) {
-			losses = append(losses, n.Solve(seed, medium.Signal{}).LossDB(0, 40))
+			losses = append(losses, n.Solve(seed).LossDB(0, 40))
 		}
 		if slices.Sort(losses); math.Abs(losses[10]-want) > 3 || losses[20]-losses[0] < 3 {
 			t.Errorf("%s houses: %.1f dB, from %.1f to %.1f; want about %v", class, losses[10], losses[0], losses[20], want)
@@ -134,12 +132,12 @@ func TestBandIsTheMeanOfItsToneGroups(t *testing.T) {
 		n.SetBand(band)
 		n.Stations[0].Phase = 2
 		n.Disturbers = []Disturber{{Junction: 8, DBuV: 100, SwitchingHz: 45e3}}
-		s, hz := n.Solve(3, medium.Signal{}), n.frequencies()
+		s, hz := n.Solve(3), n.frequencies()
 		mean := 0.0
 		for _, f := range hz {
 			single := *n
 			single.FrequencyHz = f
-			mean += single.Solve(3, medium.Signal{}).LossDB(77, 5) / float64(len(hz))
+			mean += single.Solve(3).LossDB(77, 5) / float64(len(hz))
 		}
 		if math.Abs(s.LossDB(77, 5)-mean) > 1e-3 {
 			t.Errorf("%s loses %v dB, and its groups %v", band, s.LossDB(77, 5), mean)
@@ -154,11 +152,11 @@ func TestBandIsTheMeanOfItsToneGroups(t *testing.T) {
 
 func TestAStationOnAllPhasesTakesTheBest(t *testing.T) {
 	n := streets(1, 9)
-	all := n.Solve(1, medium.Signal{})
+	all := n.Solve(1)
 	for meter := 1; meter <= 3; meter++ {
 		n.Stations[0].Phase = n.Stations[meter].Phase
 		// Its two further receivers load the line a little.
-		if own := n.Solve(1, medium.Signal{}); math.Abs(all.LossDB(0, meter)-own.LossDB(0, meter)) > 0.5 || math.Abs(all.LossDB(meter, 0)-own.LossDB(meter, 0)) > 0.5 {
+		if own := n.Solve(1); math.Abs(all.LossDB(0, meter)-own.LossDB(0, meter)) > 0.5 || math.Abs(all.LossDB(meter, 0)-own.LossDB(meter, 0)) > 0.5 {
 			t.Errorf("meter %d: %.1f dB, and %.1f on its own phase", meter, all.LossDB(0, meter), own.LossDB(0, meter))
 		}
 	}
@@ -166,9 +164,9 @@ func TestAStationOnAllPhasesTakesTheBest(t *testing.T) {
 
 func TestAProbeHasTheLinksOfAStationThere(t *testing.T) {
 	n := streets(1, 12)
-	plain := n.Solve(1, medium.Signal{})
-	probed := n.With(Station{Junction: 9, Phase: 2, Probe: true}).Solve(1, medium.Signal{})
-	placed := n.With(Station{Junction: 9, Phase: 2}).Solve(1, medium.Signal{})
+	plain := n.Solve(1)
+	probed := n.With(Station{Junction: 9, Phase: 2, Probe: true}).Solve(1)
+	placed := n.With(Station{Junction: 9, Phase: 2}).Solve(1)
 	if math.Abs(probed.SNRdB(13, 3)-placed.SNRdB(13, 3)) > 1e-4 || math.Abs(probed.LossDB(3, 0)-plain.LossDB(3, 0)) > 1e-4 ||
 		math.Abs(probed.SNRdB(3, 13)-placed.SNRdB(3, 13)) > 0.1 {
 		t.Errorf("a probe has %v and %v dB, and a station %v and %v", probed.SNRdB(13, 3), probed.SNRdB(3, 13), placed.SNRdB(13, 3), placed.SNRdB(3, 13))
@@ -177,7 +175,7 @@ func TestAProbeHasTheLinksOfAStationThere(t *testing.T) {
 
 func TestACutPartsTheStreetAndChangesTheRest(t *testing.T) {
 	n := streets(1, 6)
-	whole, cut := n.Solve(1, medium.Signal{}), n.Without(func(span int) bool { return span == 4 }).Solve(1, medium.Signal{})
+	whole, cut := n.Solve(1), n.Without(func(span int) bool { return span == 4 }).Solve(1)
 	if cut.LossDB(0, 3) < MaxLossDB-0.01 || cut.LossDB(3, 6) > 40 || math.Abs(cut.LossDB(0, 2)-whole.LossDB(0, 2)) < 0.1 {
 		t.Errorf("across the cut %v dB, beyond it %v, before it %v in place of %v", cut.LossDB(0, 3), cut.LossDB(3, 6), cut.LossDB(0, 2), whole.LossDB(0, 2))
 	}
@@ -206,7 +204,7 @@ func BenchmarkSolve(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/%d feeders", band, feeders), func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
-					n.Solve(1, medium.Signal{})
+					n.Solve(1)
 				}
 			})
 		}
@@ -219,7 +217,7 @@ func TestEstimateGivesTheSlopesOfALink(t *testing.T) {
 	for _, link := range [][2]int{{0, 6}, {6, 0}, {4, 12}} {
 		slopes := make([]float64, 3*len(n.Houses))
 		level := n.Estimate().ReceivedDB(link[0], link[1], slopes)
-		near(t, "level", level, 120-n.Solve(4, medium.Signal{}).LossDB(link[0], link[1]), 1e-4)
+		near(t, "level", level, 120-n.Solve(4).LossDB(link[0], link[1]), 1e-4)
 		for i, slope := range slopes {
 			z := n.MiddleHouse()
 			*[]*float64{&z.R, &z.L, &z.C}[i%3] *= math.Exp(1e-4)

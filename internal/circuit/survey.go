@@ -27,14 +27,14 @@ func (s *Solution) weaker(a, b int, noise []float64) float64 {
 	return min(s.Power(a, b)/noise[b], s.Power(b, a)/noise[a])
 }
 
-// Survey gives the standing of each station. The first ones are the masters, whose
-// own standings mean nothing. Probes do not relay.
-func (s *Solution) Survey(masters int, noise []float64) []Standing {
+// Survey gives the standing of each station. Those of the masters mean nothing.
+// Probes do not relay.
+func (s *Solution) Survey(noise []float64) []Standing {
 	standings := make([]Standing, len(s.Stations))
 	// Prim's algorithm: the best chains form the spanning tree with the strongest links.
 	link, chain := make([]float64, len(standings)), slices.Repeat([]float64{math.Inf(1)}, len(standings))
 	var waiting []int
-	for station := masters; station < len(standings); station++ {
+	for station := s.Masters; station < len(standings); station++ {
 		waiting = append(waiting, station)
 	}
 	offer := func(relay int) {
@@ -44,7 +44,7 @@ func (s *Solution) Survey(masters int, noise []float64) []Standing {
 			}
 		}
 	}
-	for master := range masters {
+	for master := range s.Masters {
 		offer(master)
 	}
 	for _, station := range waiting {

@@ -11,6 +11,7 @@ import (
 type Measured struct {
 	From, To int // stations
 	PER      float64
+	SNRdB    *float64 // on a circuit, in place of PER
 }
 
 // measuredModel is a model with some of its links replaced.
@@ -40,6 +41,9 @@ func (m Medium) Without(spans []int) *Medium {
 	cut.Spans = slices.Clone(whole.Spans)
 	for _, span := range spans {
 		cut.Spans[span].LossDB = math.Inf(1)
+	}
+	if m.Circuit != nil {
+		m.Circuit = m.Circuit.Without(func(span int) bool { return slices.Contains(spans, span) })
 	}
 	var before, after []float64
 	sender := None

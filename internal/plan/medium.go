@@ -1,6 +1,9 @@
 package plan
 
-import "github.com/remplictl/rempli/medium"
+import (
+	"github.com/remplictl/rempli/internal/circuit"
+	"github.com/remplictl/rempli/medium"
+)
 
 // Medium is a segment's channel model. At most one of the models is set; none means perfect.
 type Medium struct {
@@ -9,6 +12,8 @@ type Medium struct {
 	Matrix medium.Matrix // also areas and presets, once generated
 	Links  medium.Links
 	Cable  *medium.Cable
+	// A grid's Circuit has a Cable beside it, with the same junctions and spans, for the map and for cuts.
+	Circuit *circuit.Network
 
 	// Added is a model of the program's own, configured from Settings.
 	Added    medium.Model `msgpack:"-"`
@@ -18,9 +23,11 @@ type Medium struct {
 	Junctions []*Place   // where each junction of Cable lies; empty without coordinates
 }
 
-// Model is the model that is set.
+// Model is the model that is set. A circuit's depends on the seed: this is that of seed 1, and [Plan.Model] is the run's.
 func (m *Medium) Model() medium.Model {
 	switch {
+	case m.Circuit != nil:
+		return m.model(1)
 	case m.Added != nil:
 		return m.Added
 	case m.Ring != nil:

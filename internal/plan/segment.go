@@ -67,7 +67,7 @@ func (p *Plan) Stations(s *Segment) []medium.Station {
 // Site describes a whole segment to its link layer.
 func (p *Plan) Site(s *Segment) *link.Site {
 	return &link.Site{
-		Name: s.Name, Stations: p.Stations(s), Masters: s.Masters, Model: s.Medium.Model(),
+		Name: s.Name, Stations: p.Stations(s), Masters: s.Masters, Model: p.Model(s),
 		Once: func(_ any, solve func() any) any { return solve() },
 	}
 }

@@ -50,6 +50,11 @@ func (d *gridDraft) text() string {
 	start := max(1, (d.formation+round-1)/round) * round
 	return string(hclwrite.Format(fmt.Appendf(nil, `# Reads every meter of a grid each quarter of an hour.
 
+variable "houses" {
+  description = "How heavily the houses load the line: light, medium or heavy"
+  default     = "medium"
+}
+
 simulation {
   duration = "%.0fm"
 }
@@ -57,11 +62,12 @@ simulation {
 # Makes grid-ap-..., grid-bridge-... and grid-node-..., each ending in the file's own identifier.
 grid "grid" {
 %s%s
-  # These defaults are assumptions. Put in your own measurements.
-  # lv_loss_db_per_km = 50
-  # mv_loss_db_per_km = 3
-  # tap_db            = 1.5 # at each branch or station passed
-  # budget_db         = 50  # the loss at which half of the frames are missed
+  # The channel is computed from the cables. The houses and the noise are assumptions:
+  # sweep over the houses to see the range, and let remplictl fit find them from measurements.
+  channel = "circuit"
+  circuit {
+    houses = var.houses
+  }
 }
 
 traffic "request" "reads" {

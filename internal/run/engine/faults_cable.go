@@ -98,6 +98,10 @@ func (c *cableStrike) update() (live []bool) {
 // sever works the shard's channel out again, without some spans of its cable.
 func (s *Shard) sever(spans []int) {
 	segment := &s.Layout.Plan.Segments[s.ID()]
+	if segment.Medium.Circuit != nil {
+		s.Segment.Channel.SetLevels(segment.Medium.Without(spans).Solve(s.Layout.Plan.Seed))
+		return
+	}
 	s.Segment.Channel.SetTable(medium.NewTable(segment.Medium.Without(spans).Model(), len(segment.Stations)))
 }
 

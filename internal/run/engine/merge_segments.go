@@ -63,6 +63,7 @@ func (m *merger) segment(index int, sum *segmentSum) *result.Segment {
 			s.LoggedIn++
 		}
 	}
+	m.addCircuit(s, spec, sum.home)
 	if s.Polls > 0 {
 		s.PollCycleSlots = float64(sum.counters.PollSlots) / float64(s.Polls) * float64(s.Slaves)
 	}

@@ -16,6 +16,7 @@ type Report struct {
 	Fingerprint   uint64
 	Messages      uint64
 	Use           medium.Use
+	Circuit       *CircuitReport   // nil on other media
 	Segments      []*SegmentReport // its own first
 	Slaves        map[int]*SlaveReport
 	Devices       map[int]*DeviceReport // only those with something to say
@@ -56,7 +57,7 @@ type DeviceReport struct {
 func (s *Shard) report() *Report {
 	r := &Report{
 		Shard: int(s.ID()), Reached: s.Now(), Fingerprint: s.Fingerprint(), Messages: s.Messages(),
-		Use: s.Segment.Use, Slaves: s.logins.report(), Devices: map[int]*DeviceReport{},
+		Use: s.Segment.Use, Circuit: s.circuit, Slaves: s.logins.report(), Devices: map[int]*DeviceReport{},
 		Traffic: s.office.Report(), Faults: s.faults.report(), Violations: s.Violations(),
 		Events: s.timeline.events, EventsDropped: s.timeline.dropped,
 	}

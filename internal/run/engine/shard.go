@@ -25,6 +25,7 @@ type Shard struct {
 	logins   *loginBook
 	timeline timeline
 	faults   faultBook
+	circuit  *CircuitReport
 }
 
 // Device is a running device and what has been observed of it.
@@ -52,7 +53,7 @@ func (b shardBuilder) build(island *Island) *Shard {
 	b.logins = newLoginBook(b.Shard)
 
 	b.Segment = b.segment(home)
-	b.Segment.Channel = medium.NewChannel(b.Layout.table(&p.Segments[home]))
+	b.openChannel(&p.Segments[home])
 	observer := b.observe(home)
 	observer.sampleUse(b.Segment)
 	var wiring link.Wiring

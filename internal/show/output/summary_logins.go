@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
 )
 
 // absentees names the devices that are not logged in at the end, grouped by cause.
@@ -21,7 +22,7 @@ func (s *summary) absentees() {
 			cause := cmp.Or(d.Note, "logged out and not back yet; see timeline.csv")
 			lost[cause] = append(lost[cause], planned.Name)
 		default:
-			cause := cmp.Or(paths.obstacle(i), d.Note, "no master heard it")
+			cause := cmp.Or(paths.obstacle(i, d.Link), d.Note, "no master heard it")
 			never[cause] = append(never[cause], planned.Name)
 		}
 	}
@@ -46,11 +47,17 @@ type pathFinder struct {
 	reached map[int][]bool // by segment and station
 }
 
-func (f *pathFinder) obstacle(device int) string {
+func (f *pathFinder) obstacle(device int, link *result.Link) string {
 	index := f.plan.Devices[device].Upstream
 	segment := &f.plan.Segments[index]
 	if segment.Masters == 0 {
 		return "its segment has no access point or bridge"
+	}
+	if segment.Medium.Circuit != nil {
+		if link != nil && link.RelayedMarginDB < 0 {
+			return "out of reach at the typical noise: the best chain of stations to a master has a link that is too weak (relayed_margin_db)"
+		}
+		return ""
 	}
 	if f.reached[index] == nil {
 		f.reached[index] = reachedFromMasters(segment)

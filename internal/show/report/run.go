@@ -66,7 +66,7 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 		Tables: []table{run.worstTable(worst), run.trafficTable(), run.faultTable(), run.expectationTable(), run.segmentTable()},
 		Footer: fmt.Sprintf("Made by remplictl from the run with fingerprint %s.", r.Fingerprint),
 	}
-	page.Channel, page.Reach = output.ChannelNotes(p, r), data.Reach != nil
+	page.Channel, page.Reach = output.ChannelNotes(p), data.Reach != nil
 	if slices.ContainsFunc(network.Sites, func(s Site) bool { return s.Members > 0 }) {
 		page.About += " · each mark on the map sums up the devices behind it"
 	}

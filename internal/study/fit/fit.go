@@ -43,6 +43,7 @@ type Outcome struct {
 	LeftOut       int
 	Before, After Errors
 	Strays        []Stray
+	SwingFitted   bool
 }
 
 // TooFewError says that the measurements cannot carry a fit.
@@ -85,6 +86,7 @@ func Networks(ctx context.Context, networks []*circuit.Network, links []*Link, s
 		return nil, err
 	}
 	out.Used, out.LeftOut, out.Before, out.After = len(used), len(after), summarise(before), summarise(after)
+	out.SwingFitted = best.swing != swingOf(networks[0].Noise)
 	for i, base := range networks {
 		n := best.fitted(base, i)
 		n.Fit = &circuit.Fit{Links: out.Used, ErrorDB: round(out.After.Mean, 10), Seed: seed}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/internal/circuit"
-	"github.com/remplictl/rempli/medium"
 )
 
 // street has houses 12 m apart, right on the cable of each feeder.
@@ -36,7 +35,7 @@ func measure(truth *circuit.Solution, first, step int) (links []*Link) {
 }
 
 func meanError(n *circuit.Network, seed uint64, links []*Link) (mean float64) {
-	s := n.Solve(seed, medium.Signal{})
+	s := n.Solve(seed)
 	for _, l := range links {
 		mean += math.Abs(s.SNRdB(l.From, l.To)-l.Samples[0].DB) / float64(len(links))
 	}
@@ -59,7 +58,7 @@ func TestSyntheticTwinHalvesItsError(t *testing.T) {
 		seeds = 1
 	}
 	for seed := range seeds {
-		truth, start := street(circuit.Heavy, 1, 40).Solve(7+seed, medium.Signal{}), street(circuit.Light, 1, 40)
+		truth, start := street(circuit.Heavy, 1, 40).Solve(7+seed), street(circuit.Light, 1, 40)
 		out, hidden := mustFit(t, start, measure(truth, 1, 2)), measure(truth, 2, 2)
 		before, after := meanError(start, 1, hidden), meanError(out.Networks[0], 1, hidden)
 		t.Logf("seed %d: %.1f dB before, %.1f after, %.1f with another seed; it reports %+v", 7+seed, before, after, meanError(out.Networks[0], 2, hidden), out.After)
@@ -70,7 +69,7 @@ func TestSyntheticTwinHalvesItsError(t *testing.T) {
 }
 
 func TestAWrongLinkIsNamed(t *testing.T) {
-	links := measure(street(circuit.Medium, 2, 12).Solve(3, medium.Signal{}), 1, 1)
+	links := measure(street(circuit.Medium, 2, 12).Solve(3), 1, 1)
 	links[20].Samples[0].DB -= 40
 	links[31].Samples[0].DB += 30
 	out := mustFit(t, street(circuit.Medium, 2, 12), links)
@@ -87,7 +86,7 @@ func TestAWrongLinkIsNamed(t *testing.T) {
 func TestNoiseAndItsSwingAreFound(t *testing.T) {
 	n := street(circuit.Medium, 2, 8)
 	n.Noise.DBuV, n.Noise.DailyDB, n.Noise.WorstAt = 80, 14, 5*time.Hour
-	truth := n.Solve(2, medium.Signal{})
+	truth := n.Solve(2)
 	links := measure(truth, 1, 1)
 	for _, l := range links {
 		l.Samples = nil
@@ -103,7 +102,7 @@ func TestNoiseAndItsSwingAreFound(t *testing.T) {
 
 func TestBoundsAloneFindTheReach(t *testing.T) {
 	const needsDB = 10
-	truth, start := street(circuit.Heavy, 1, 40).Solve(5, medium.Signal{}), street(circuit.Light, 1, 40)
+	truth, start := street(circuit.Heavy, 1, 40).Solve(5), street(circuit.Light, 1, 40)
 	links := measure(truth, 1, 2)
 	for _, l := range links {
 		if l.Samples[0].DB > needsDB {
@@ -113,7 +112,7 @@ func TestBoundsAloneFindTheReach(t *testing.T) {
 		}
 	}
 	wrong := func(n *circuit.Network) (count int) {
-		s := n.Solve(1, medium.Signal{})
+		s := n.Solve(1)
 		for _, l := range measure(truth, 2, 2) {
 			if s.SNRdB(l.From, l.To) > needsDB != (l.Samples[0].DB > needsDB) {
 				count++
@@ -128,7 +127,7 @@ func TestBoundsAloneFindTheReach(t *testing.T) {
 
 func TestTooFewMeasurements(t *testing.T) {
 	n := street(circuit.Medium, 1, 3)
-	_, err := Networks(t.Context(), []*circuit.Network{n}, measure(n.Solve(1, medium.Signal{}), 1, 1), 1)
+	_, err := Networks(t.Context(), []*circuit.Network{n}, measure(n.Solve(1), 1, 1), 1)
 	if few, ok := errors.AsType[*TooFewError](err); !ok || few.Links != 6 {
 		t.Error(err)
 	}

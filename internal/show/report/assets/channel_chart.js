@@ -39,7 +39,7 @@ function reachChart(container, { points, needs_db }, select) {
       ...shown.map(([label, colour]) => {
         const measured = label.startsWith("measured");
         const stroke = measured ? ["#10285c", "#8a2d00"][colour] : SERIES_COLOURS[colour];
-        const dots = measured ? { size: size + 5, width: 1.5, fill: "transparent" } : { size, width: 0, fill: `${stroke}99` };
+        const dots = measured ? { size: 2 * size - 1, width: size / 5, fill: "transparent" } : { size, width: 0, fill: `${stroke}99` };
         return series(label, colour, (db) => (db > floor ? decibelText(db) : `${decibelText(db)} or less`), { stroke, paths: () => null, points: { show: true, ...dots } });
       }),
     ],
