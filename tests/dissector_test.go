@@ -42,6 +42,16 @@ traffic "multicast" "tariff" {
   size  = 33
   start = "5m"
 }
+traffic "multicast" "table" {
+  size   = 600
+  start  = "7m"
+  repair = true
+}
+traffic "request" "again" {
+  to    = "meter-2"
+  size  = 22
+  start = "6m30s"
+}
 traffic "alarm" "alarms" {
   from  = "meter-1"
   size  = 9
@@ -96,8 +106,9 @@ func checkDissection(t *testing.T, folder string, lines []string) {
 			pdus = append(pdus, strconv.Itoa(int(atS/60))+"m "+strings.Join(fields[5:], " "))
 		}
 	}
-	// The minute, type, length and device of the request, its response, the multicast and the alarm.
-	for _, want := range []string{"4m 0 21 70002", "4m 4 777 ", "5m 2 33 ", "6m 3 9 70001"} {
+	// The minute, type, length and device of the request, its response, the multicast, the alarm,
+	// a request that follows a Done in its frame, and the multicast that is repaired.
+	for _, want := range []string{"4m 0 21 70002", "4m 4 777 ", "5m 2 33 ", "6m 3 9 70001", "6m 0 22 70002", "7m 2 600 "} {
 		if !slices.Contains(pdus, want) {
 			t.Errorf("%q is not among %q", want, slices.Compact(pdus))
 		}

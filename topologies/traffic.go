@@ -52,6 +52,7 @@ func (l *loader) decodeTraffic(b *block) {
 	}
 	l.decodeSchedule(b, &t)
 	l.decodeDeadline(b, &t)
+	l.decodeRepair(b, &t)
 	l.plan.Traffic = append(l.plan.Traffic, t)
 }
 

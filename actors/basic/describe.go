@@ -13,7 +13,16 @@ var Protocol = &link.Protocol{Name: "basic", Configure: configure, Profile: prof
 
 func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
-	return link.Profile{Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true}
+	loss := 0.0
+	for channel, rate := range c.ErrorRates {
+		if !slices.Contains(c.Disabled, channel) {
+			loss += rate / float64(c.Channels-len(c.Disabled))
+		}
+	}
+	return link.Profile{
+		Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true,
+		PayloadBytes: c.FrameBytes - overheadBytes, Loss: loss,
+	}
 }
 
 func configure(b setting.Block) link.Layer {

@@ -70,7 +70,7 @@ func (m *master) Receive(ctx actor.Context) {
 		m.enqueue(message)
 	case *link.Expect:
 		m.port.Handle(message)
-		if e := m.slaves.bySerial[message.Peer]; e != nil {
+		if e := m.slaves.bySerial[message.Peer]; e != nil && (message.Awaited || !e.prompted) {
 			e.fetchGap = 0
 			m.planFetch(e)
 		}

@@ -51,7 +51,7 @@ func (m *master) conclude(c *channel, answer *frame, hops int) {
 		m.invited(answer, hops)
 	case e == nil || !m.slaves.holds(e):
 	case x.kind == unicast:
-		e.fetchGap = 0
+		e.fetchGap, e.prompted = 0, true
 		m.planFetch(e)
 	default:
 		e.asked--
@@ -126,7 +126,7 @@ func (m *master) answered(x *exchange, f *frame, hops int) {
 	if f.hasData {
 		m.port.Deliver(f.slave, f.data, false)
 	}
-	if f.hasData || x.send != nil {
+	if e.prompted = x.send != nil && !f.hasData; f.hasData || x.send != nil {
 		e.fetchGap = 0
 	}
 	m.planFetch(e)

@@ -20,6 +20,7 @@ type entry struct {
 	// A fetch is a poll out of turn, for fragments that the slave has or is expected to have.
 	fetchAt       kernel.Time
 	fetchPriority link.Priority
+	prompted      bool        // it was sent data and has not been asked since, so it may have a reaction
 	fetchGap      kernel.Time // doubles while fetches bring nothing
 	backlog       backlog
 }

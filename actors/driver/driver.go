@@ -19,6 +19,7 @@ type Order struct {
 	Label    link.Label
 	Size     int
 	Timeout  kernel.Time
+	Repair   bool // of a multicast
 }
 
 // Witness stands outside the device and is shown all that reaches the driver.
@@ -79,7 +80,7 @@ func (d *driver) issue(o *Order) {
 	d.pending[d.lastID] = o.Label
 	d.rcim.Send(&transport.Command{
 		Driver: d.cell, ID: d.lastID, Service: o.Service, To: o.To, Priority: o.Priority,
-		Label: o.Label, Data: Payload(o.Label, false, o.Size), Timeout: o.Timeout,
+		Label: o.Label, Data: Payload(o.Label, false, o.Size), Timeout: o.Timeout, Repair: o.Repair,
 	})
 }
 

@@ -72,6 +72,9 @@ type (
 		Priority Priority
 		Data     []byte
 		Label    Label // for traces alone; it does not travel
+		// Expires, unless 0, is when nobody waits for the frame any longer.
+		// The link actor may give it up from then on.
+		Expires kernel.Time
 	}
 
 	// Expect tells a master whether an answer from Peer is awaited, so that a

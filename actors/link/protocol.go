@@ -46,6 +46,13 @@ type Profile struct {
 	// Repeaters says that a station may relay and have no transport layer.
 	Repeaters bool
 
+	// PayloadBytes is what one frame carries, for estimates. 0 means 100.
+	PayloadBytes int
+	// Broadcast is how one reaches the slaves beyond the first hop.
+	Broadcast Spreading
+	// Loss is the share of frames that the layer loses on top of the medium's errors.
+	Loss float64
+
 	// Formation is how long some tens of slaves take to log in, with time to
 	// spare. Traffic starts no sooner by default. 0 means 2 minutes.
 	Formation time.Duration
@@ -59,6 +66,16 @@ type Profile struct {
 	// Remark puts what a segment has told [Observer.Count] into one line of the summary.
 	Remark func(counters map[string]int64) string
 }
+
+// Spreading is a way of passing a broadcast on.
+type Spreading uint8
+
+// The ways.
+const (
+	Relayed      Spreading = iota // once over each hop of one path
+	Flooded                       // every slave that hears it repeats it
+	Acknowledged                  // until each repeater has it; the others overhear it
+)
 
 // Site is a segment as its topology lays it out.
 type Site struct {

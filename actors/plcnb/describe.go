@@ -20,8 +20,11 @@ func describe(name string, interrogation bool) *link.Protocol {
 	}
 }
 
-func profile(link.Layer) link.Profile {
-	return link.Profile{Repeaters: true, Formation: time.Hour, Timeout: 30 * time.Minute}
+func profile(layer link.Layer) link.Profile {
+	return link.Profile{
+		Repeaters: true, Formation: time.Hour, Timeout: 30 * time.Minute,
+		PayloadBytes: layer.(*Config).PayloadBytes, Broadcast: link.Acknowledged,
+	}
 }
 
 func configure(b setting.Block, interrogation bool) *Config {

@@ -88,6 +88,7 @@ func (m *meter) answer() {
 		return
 	}
 	m.cancelReport()
+	m.giveUpSends(0)
 	u := &m.uplink
 	o := m.upFrame(u.answerKind)
 	o.Management, u.statusChanged, u.pollAwaited = u.answerUpkeep, false, 0
@@ -195,7 +196,7 @@ func (m *meter) uplinkSettled(o *outgoing, crossed bool) {
 func (m *meter) giveUpSends(before kernel.Time) {
 	u := &m.uplink
 	u.waiting = slices.DeleteFunc(u.waiting, func(w waitingSend) bool {
-		if w.since >= before {
+		if w.since >= before && (w.Expires == 0 || w.Expires > m.now()) {
 			return false
 		}
 		if u.reporting != nil && u.reporting.send == w.Send {

@@ -38,7 +38,7 @@ type Poll struct {
 func DefaultConfig() Config {
 	return Config{
 		Slot: 9792 * time.Microsecond, FrameBytes: 128, Interleave: 4,
-		LowerAfter: 32, MaxLevel: 15, MaxRetries: 8, Queue: 20,
+		LearnLevels: true, LowerAfter: 32, MaxLevel: 15, MaxRetries: 8, Queue: 20,
 		KeepAlive: time.Minute, KeepAliveShare: 0.04, DiscoverEvery: 2 * time.Second,
 	}
 }

@@ -18,13 +18,16 @@ const (
 )
 
 func configure(b setting.Block) link.Layer {
-	c, levels := DefaultConfig(), "paper"
+	c, levels := DefaultConfig(), "learned"
+	if b.Has("lower_after") {
+		levels = "paper"
+	}
 	b.Read(
 		setting.Number("slot", &c.Slot, 10*time.Microsecond, 10*time.Second, "Length of a time slot, which carries one frame"),
 		setting.Number("frame_bytes", &c.FrameBytes, OverheadBytes+link.MinPayloadBytes, 4096,
 			"Size of a frame; 16 bytes are header and checksum. It does not change the slot or the error rates"),
 		setting.Number("interleave", &c.Interleave, 1, 64, "Logical channels. Each master needs at least one"),
-		setting.Text("levels", &levels, []string{"paper", "learned"}, "How repeater levels are chosen"),
+		setting.Text("levels", &levels, []string{"paper", "learned"}, "How repeater levels are chosen. Setting `lower_after` makes the default `\"paper\"`"),
 		setting.Number("lower_after", &c.LowerAfter, 1, 65535, "Early answers in a row before the paper's rule lowers a level"),
 		setting.Number("max_level", &c.MaxLevel, 0, 63, "Most repetitions of a frame. A slave more than `max_level + 1` hops away cannot log in"),
 		setting.Number("max_retries", &c.MaxRetries, 0, 255, "Further attempts before an exchange is given up"),
@@ -63,6 +66,7 @@ func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
 	return link.Profile{
 		Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Repeaters: true,
+		PayloadBytes: c.FrameBytes - OverheadBytes, Broadcast: link.Flooded,
 		Check: c.checkPeriodicLoad, Analyze: c.analyze,
 	}
 }

@@ -48,6 +48,8 @@ func (d *discovery) invite(now, every kernel.Time) (exponent uint8, wide bool) {
 // window is what a master made of the slots after an invitation.
 type window struct {
 	exponent  uint8
+	newcomers bool // only slaves that are not logged in were invited
+	known     bool // one that is logged in has called
 	calls     int  // that told it something new
 	contended bool // one of them was not the slave's first try
 	garbled   bool

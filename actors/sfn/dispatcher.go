@@ -18,6 +18,7 @@ type choice struct {
 	job    job
 	cycle  *cycle
 	manage bool
+	sweep  bool
 }
 
 // claim is how strongly the management of the network asks for a channel.
@@ -34,6 +35,8 @@ const (
 // dispatcher is the dual-priority scheduler with deadline relaxation of section 5.1.
 type dispatcher struct {
 	queues   [link.Priorities][]job
+	frames   [link.Priorities]int // among the jobs
+	passed   [link.Priorities]int // frames sent in a row ahead of an older fetch
 	cycles   []*cycle
 	fillers  []*cycle // poll whenever a channel is otherwise idle
 	filler   int      // whose turn it is
@@ -55,7 +58,8 @@ func newDispatcher(polls []Poll, now kernel.Time) dispatcher {
 
 // pick follows figure 4: priority 0 and hard polls in turn, priority 1, soft
 // polls, priority 2. Management, background and filling polls are fitted around them.
-func (d *dispatcher) pick(management claim, slaves int) choice {
+// A sweep that has a priority follows the packets of that priority.
+func (d *dispatcher) pick(management claim, sweep link.Priority, slaves int) choice {
 	hard, soft := d.periodic()
 	if management == desperateClaim || management == starvedClaim && (hard == nil || hard.late > 0) {
 		return choice{manage: true}
@@ -76,12 +80,18 @@ func (d *dispatcher) pick(management claim, slaves int) choice {
 	if j, ok := d.take(link.Emergency); ok {
 		return choice{job: j}
 	}
+	if sweep == link.Emergency {
+		return choice{sweep: true}
+	}
 	if soft != nil {
 		return choice{cycle: soft}
 	}
 	for priority := link.Normal; priority <= link.Background; priority++ {
 		if j, ok := d.take(priority); ok {
 			return choice{job: j}
+		}
+		if sweep == priority {
+			return choice{sweep: true}
 		}
 	}
 	if management != noClaim || len(d.fillers) == 0 || slaves == 0 {
@@ -117,15 +127,39 @@ func (d *dispatcher) periodic() (hard, soft *cycle) {
 	return hard, soft
 }
 
-// take returns the oldest job of a priority, dropping fetches that have become pointless.
+// add queues a frame.
+func (d *dispatcher) add(j job) {
+	d.queues[j.send.Priority] = append(d.queues[j.send.Priority], j)
+	d.count(j, +1)
+}
+
+func (d *dispatcher) count(j job, change int) {
+	d.frames[j.send.Priority] += change
+	if j.peer != nil {
+		j.peer.sends[j.send.Priority] += change
+	}
+}
+
+// framesAhead may pass a fetch. Frames finish what has begun, and each brings
+// one back; a crowd of fetches would bring in more than can be answered in time.
+const framesAhead = 16
+
+// take returns the next job of a priority, dropping fetches that have become pointless.
 func (d *dispatcher) take(priority link.Priority) (job, bool) {
-	for len(d.queues[priority]) > 0 {
-		j := d.queues[priority][0]
-		d.queues[priority] = slices.Delete(d.queues[priority], 0, 1)
+	for queue := &d.queues[priority]; len(*queue) > 0; {
+		i := 0
+		if d.frames[priority] > 0 && d.passed[priority] < framesAhead {
+			i = slices.IndexFunc(*queue, func(j job) bool { return j.send != nil })
+		}
+		j := (*queue)[i]
+		*queue = slices.Delete(*queue, i, i+1)
 		if j.send != nil {
+			d.count(j, -1)
+			d.passed[priority] += min(i, 1)
 			return j, true
 		}
 		if j.peer.fetches[priority]--; j.peer.worthFetching(priority) {
+			d.passed[priority] = 0
 			return j, true
 		}
 	}
@@ -139,16 +173,23 @@ func (d *dispatcher) fetch(p *peer, priority link.Priority, n int, now kernel.Ti
 	}
 }
 
-// abandon gives up the frames that match.
-func (d *dispatcher) abandon(port *link.Port, match func(job) bool) {
+// abandon gives up the frames that match, and plans the polls for which they stood in.
+func (d *dispatcher) abandon(port *link.Port, now kernel.Time, match func(job) bool) {
+	var left []*peer
 	for priority := range d.queues {
 		d.queues[priority] = slices.DeleteFunc(d.queues[priority], func(j job) bool {
 			if j.send == nil || !match(j) {
 				return false
 			}
+			if d.count(j, -1); j.peer != nil && j.peer.loggedIn {
+				left = append(left, j.peer)
+			}
 			port.Done(j.send, false)
 			return true
 		})
+	}
+	for _, p := range left {
+		d.fetch(p, max(p.waiting, link.Emergency), 1, now)
 	}
 }
 

@@ -13,6 +13,7 @@ const (
 	// These manage the network.
 	keepingAlive
 	checking // on a slave that has called or is suspect
+	sweeping
 	loggingIn
 	inviting
 )
@@ -51,7 +52,7 @@ func (m *master) attempt(l *lane, s slot) {
 	slots := e.levels.slots()
 	switch e.purpose {
 	case inviting:
-		h.kind, h.sequence, h.exponent = invitation, m.boot(), e.window.exponent
+		h.kind, h.sequence, h.exponent, h.login = invitation, m.boot(), e.window.exponent, e.window.newcomers
 	case broadcasting:
 		h.kind, slots = broadcast, 1+e.levels[down]
 	default:
@@ -77,7 +78,7 @@ func (m *master) conclude(l *lane) {
 	switch p := e.peer; {
 	case e.purpose == idle:
 	case e.purpose == inviting:
-		m.discovery.closed(e.window, m.now())
+		m.invitationClosed(e.window)
 		e.purpose = idle
 	case e.purpose == broadcasting:
 		m.port.Done(e.send, true)
@@ -170,6 +171,10 @@ func (m *master) answered(e *exchange, rx *reception, needed levels) {
 		m.port.Update(p.report(m.config, &rx.header))
 	}
 	if len(rx.payload) > 0 {
+		if _, expected := m.port.Expected(p.serial); why == sweeping || why == keepingAlive && !expected && p.backlog == 0 {
+			m.fundSweep()
+			m.sweep.priority = link.Priority(rx.waiting)
+		}
 		m.port.Deliver(p.serial, rx.payload, false)
 	}
 	m.cares.book(&p.care, now+m.config.keepAlive(p.lease))

@@ -46,6 +46,7 @@ type header struct {
 	kind  kind
 	level uint8 // repetitions still to come
 	// login asks a slave to log in. From a slave, it says that it is not logged in.
+	// An invitation that has it is only for such slaves.
 	login bool
 	// exponent sets the lease in a request, and the odds of calling in an invitation.
 	exponent uint8
@@ -61,7 +62,7 @@ type header struct {
 	spare     uint8 // the level left in the first copy that the slave heard
 	earlier   uint8 // attempts of this request that it had seen, or its calls that went unanswered
 	backlog   uint8 // frames that it still holds
-	waiting   uint8 // the highest priority among them
+	waiting   uint8 // the highest priority among them or, with none, that of the payload
 	relayOnly bool
 }
 

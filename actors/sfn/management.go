@@ -11,6 +11,9 @@ import (
 // management is a master's state for finding, keeping and dropping slaves.
 type management struct {
 	discovery     discovery
+	newcomers     discovery // takes its place during a sweep
+	sweep         sweep
+	sweptLast     bool        // rather than invited
 	managedAt     kernel.Time // when the last exchange for it began
 	managedFor    kernel.Time // what that took of the master's capacity
 	surveyAt      kernel.Time // when deepest and leaseExponent are next worked out
@@ -42,7 +45,10 @@ const (
 
 func (m *master) claim(now kernel.Time) claim {
 	m.cares.due(now)
-	since, rested := min(m.cares.next(), m.discovery.next), now-m.managedAt
+	since, rested := min(m.cares.next(), m.inviter().next), now-m.managedAt
+	if m.sweeping() && (m.dispatcher.frames[m.sweep.priority] == 0 || rested >= starvedShare*m.managedFor) {
+		since = min(since, now) // otherwise what it has found is still being answered
+	}
 	switch {
 	case since > now:
 		return noClaim
@@ -61,17 +67,47 @@ func (m *master) charge(slots int) {
 	m.counters.ManagementBits += m.config.frameBits()
 }
 
-// manage gives a lane to the slave that is due, unless an invitation is long overdue.
+// inviter is what decides on invitations. During a sweep, slaves that are logged in need none.
+func (m *master) inviter() *discovery {
+	if m.sweeping() {
+		return &m.newcomers
+	}
+	return &m.discovery
+}
+
+func (m *master) invitationLevel() int { return min(max(m.deepest, 1), m.config.MaxLevel) }
+
+func (m *master) invite(l *lane, now kernel.Time) {
+	d := m.inviter()
+	exponent, wide := d.invite(now, m.config.DiscoverEvery)
+	level := m.invitationLevel()
+	if wide || len(m.roster) == 0 && !d.searching {
+		level = m.config.MaxLevel
+	}
+	l.exchange = exchange{purpose: inviting, levels: levels{level, level}, window: window{exponent: exponent, newcomers: m.sweeping()}}
+}
+
+func (m *master) invitationClosed(w window) {
+	if w.newcomers {
+		m.newcomers.closed(w, m.now())
+		return
+	}
+	wasSearching := m.discovery.searching
+	// A collision names nobody, so only the one that starts a search is taken for a sign.
+	if m.discovery.closed(w, m.now()); m.discovery.searching && (w.known || !wasSearching && w.calls == 0) {
+		m.fundSweep()
+	}
+}
+
+// manage gives a lane to the slave that is due, unless an invitation is long
+// overdue. Otherwise a sweep and invitations take turns.
 func (m *master) manage(l *lane, now kernel.Time) {
 	m.survey(now)
 	p := m.cares.due(now)
-	if p == nil || now-m.discovery.next > m.config.DiscoverEvery+starvedSlots*m.config.Slot {
-		exponent, wide := m.discovery.invite(now, m.config.DiscoverEvery)
-		level := min(max(m.deepest, 1), m.config.MaxLevel)
-		if wide || len(m.roster) == 0 && !m.discovery.searching {
-			level = m.config.MaxLevel
+	if next := m.inviter().next; p == nil || now-next > m.config.DiscoverEvery+starvedSlots*m.config.Slot {
+		if m.sweptLast = p == nil && (next > now || !m.sweptLast) && m.sweepOn(l); !m.sweptLast && m.inviter().next <= now {
+			m.invite(l, now)
 		}
-		l.exchange = exchange{purpose: inviting, levels: levels{level, level}, window: window{exponent: exponent}}
 		return
 	}
 	m.cares.cancel(&p.care)
@@ -118,7 +154,7 @@ func (m *master) called(w *window, h *header, needed levels) {
 		return
 	}
 	w.calls++
-	w.contended = w.contended || h.earlier > 0
+	w.contended, w.known = w.contended || h.earlier > 0, w.known || p.loggedIn && !h.login
 	if !p.loggedIn || p.suspect() {
 		p.rule = m.config.newLevelRule(needed)
 	}
@@ -176,7 +212,7 @@ func (m *master) logout(p *peer, reason string) {
 			c.left(place, len(m.roster))
 		}
 		m.port.Logout(p.serial, reason)
-		m.dispatcher.abandon(m.port, func(j job) bool { return j.peer == p })
+		m.dispatcher.abandon(m.port, m.now(), func(j job) bool { return j.peer == p })
 		m.socket.Cell.Log(hclog.Debug, "logout", "slave", p.serial, "reason", reason)
 	}
 	m.asks.cancel(&p.ask)

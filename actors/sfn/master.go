@@ -83,8 +83,7 @@ func (m *master) accept(send *link.Send) {
 		m.port.Done(send, false)
 		return
 	}
-	queue := &m.dispatcher.queues[send.Priority]
-	*queue = append(*queue, job{queued{send, m.now()}, m.peers[send.Peer]})
+	m.dispatcher.add(job{queued{send, m.now()}, m.peers[send.Peer]})
 }
 
 // wake sets the timer to the first slot in which a lane has something to do.
@@ -93,7 +92,10 @@ func (m *master) wake() {
 		return
 	}
 	c, now := m.config, m.now()
-	work := max(now, min(m.dispatcher.next(len(m.roster)), m.cares.next(), m.asks.next(), m.discovery.next))
+	work := max(now, min(m.dispatcher.next(len(m.roster)), m.cares.next(), m.asks.next(), m.inviter().next))
+	if m.sweeping() {
+		work = now
+	}
 	next := kernel.Never
 	for i := range m.lanes {
 		l := &m.lanes[i]
@@ -131,9 +133,12 @@ var queueDelayNames = [link.Priorities]string{
 // dispatch gives a free lane its next exchange, if there is one.
 func (m *master) dispatch(l *lane, now kernel.Time) bool {
 	m.release(now)
-	switch next := m.dispatcher.pick(m.claim(now), len(m.roster)); {
+	switch next := m.dispatcher.pick(m.claim(now), m.sweepPriority(), len(m.roster)); {
 	case next.manage:
 		m.manage(l, now)
+		return l.exchange.purpose != idle || m.dispatch(l, now) // a sweep may have found nobody to poll
+	case next.sweep:
+		return m.sweepOn(l) || m.dispatch(l, now)
 	case next.cycle != nil:
 		p := next.cycle.take(m.roster)
 		m.recordJitter(next.cycle, p, now)
@@ -176,7 +181,7 @@ func (m *master) release(now kernel.Time) {
 	if now >= m.expireAt {
 		wait := m.config.maxWait()
 		m.expireAt = now + wait/8
-		m.dispatcher.abandon(m.port, func(j job) bool { return now-j.since > wait })
+		m.dispatcher.abandon(m.port, now, func(j job) bool { return now-j.since > wait })
 	}
 }
 

@@ -195,7 +195,7 @@ func TestPollingCycles(t *testing.T) {
 func order(d *dispatcher, management claim) (picked []string) {
 	roster := []*peer{{}, {}}
 	for len(picked) < 20 {
-		switch next := d.pick(management, len(roster)); {
+		switch next := d.pick(management, link.Priorities, len(roster)); {
 		case next.manage:
 			picked, management = append(picked, "manage"), noClaim
 		case next.cycle != nil:

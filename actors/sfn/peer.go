@@ -27,6 +27,7 @@ type peer struct {
 	backlog int // frames that the slave last said it holds
 	waiting link.Priority
 	fetches [link.Priorities]uint8 // in the dispatcher's queues
+	sends   [link.Priorities]int   // likewise
 
 	ask    appointment // the next poll for an expected frame
 	askDue bool
@@ -44,10 +45,20 @@ func newPeer(serial uint32, channels int) *peer {
 // suspect reports whether an exchange has been given up since the slave was last heard.
 func (p *peer) suspect() bool { return p.misses > 0 }
 
+// sendsFrom counts the frames queued for the slave at that priority or a higher one.
+func (p *peer) sendsFrom(priority link.Priority) (n int) {
+	for _, sends := range p.sends[:priority+1] {
+		n += sends
+	}
+	return n
+}
+
 // worthFetching reports whether a poll at that priority may bring a frame that
-// the exchanges under way will not.
+// the exchanges under way and queued will not. A frame that is expected may be
+// the answer to one of those.
 func (p *peer) worthFetching(priority link.Priority) bool {
-	return p.loggedIn && !p.suspect() && (p.backlog > p.busy && p.waiting <= priority || p.askDue && p.busy == 0)
+	coming := p.busy + p.sendsFrom(priority)
+	return p.loggedIn && !p.suspect() && (p.backlog > coming && p.waiting <= priority || p.askDue && coming == 0)
 }
 
 // quality is running means of a link, steady enough to choose routes by.

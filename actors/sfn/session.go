@@ -1,6 +1,7 @@
 package sfn
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -9,15 +10,16 @@ import (
 
 // session is what a slave knows of one master.
 type session struct {
-	master   uint32
-	boot     uint8 // the master's boot count at login
-	loggedIn bool
-	unused   bool  // only login requests have come, so a further one is a retry
-	calls    uint8 // that have gone unanswered
-	upLevel  uint8
-	heardAt  kernel.Time // a request or an invitation
-	shown    shown
-	queue    []queued // by priority, then by age
+	master     uint32
+	boot       uint8 // the master's boot count at login
+	loggedIn   bool
+	unused     bool  // only login requests have come, so a further one is a retry
+	calls      uint8 // that have gone unanswered
+	upLevel    uint8
+	heardAt    kernel.Time // a request or an invitation
+	shown      shown
+	answerSlot slot     // the last that was reserved for an answer
+	queue      []queued // by priority, then by age
 
 	exchanges []exchangeMemory // by channel
 	leaseEnd  kernel.Time
@@ -73,7 +75,7 @@ func (s *session) begin(boot uint8, channels int) {
 func (s *session) end(port *link.Port) {
 	s.loggedIn, s.unused, s.calls = false, false, 0
 	s.watch.Stop()
-	s.expire(port, kernel.Never)
+	s.expire(port, kernel.Never, 0)
 }
 
 func (s *session) enqueue(send *link.Send, now kernel.Time) {
@@ -95,13 +97,14 @@ func (s *session) dequeue(port *link.Port) []byte {
 	return send.Data
 }
 
-// expire gives up the frames that were queued before a time.
-func (s *session) expire(port *link.Port, before kernel.Time) {
+// expire gives up the frames that nobody waits for or, where that is not known, that have waited too long.
+func (s *session) expire(port *link.Port, now, maxWait kernel.Time) {
 	s.queue = slices.DeleteFunc(s.queue, func(q queued) bool {
-		if q.since < before {
+		stale := now > cmp.Or(q.send.Expires, q.since+maxWait)
+		if stale {
 			port.Done(q.send, false)
 		}
-		return q.since < before
+		return stale
 	})
 }
 

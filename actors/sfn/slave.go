@@ -103,6 +103,7 @@ func (s *slave) session(master uint32) *session {
 func (s *slave) requested(rx *reception) {
 	at := s.session(rx.master)
 	t := s.reserve(at, rx, answer)
+	at.answerSlot = max(at.answerSlot, t.slot)
 	// Hops and Transit take both directions to be as long as the master allows for the answer.
 	master := link.Peer{Serial: rx.master, Hops: int(rx.upLevel) + 1}
 	master.Transit = 2 * kernel.Time(master.Hops) * s.config.period()
@@ -142,9 +143,12 @@ func (s *slave) invited(rx *reception) {
 	if at.loggedIn && at.boot != rx.sequence {
 		s.logout(at, "its master restarted")
 	}
-	if at.loggedIn && !at.hasNews(s.port.Status(), at.heardAt, s.config) {
+	if !s.needsToCall(at) {
 		at.calls = 0
 		return
+	}
+	if at.loggedIn && rx.login {
+		return // the master is polling those that it knows
 	}
 	// The first call is made at once, since most callers are alone.
 	if at.calls > 0 && s.socket.Cell.Rand().Uint64N(1<<(rx.exponent+at.reticence())) != 0 {
@@ -155,6 +159,11 @@ func (s *slave) invited(rx *reception) {
 	if at.calls == patience && !at.loggedIn {
 		s.socket.Observer.Explain(s.serial, "it hears a master, but its calls go unanswered")
 	}
+}
+
+// needsToCall is false while a slot is reserved for an answer, which will tell the master all that a call could.
+func (s *slave) needsToCall(at *session) bool {
+	return !at.loggedIn || at.answerSlot <= s.config.slotAt(s.now()) && at.hasNews(s.port.Status(), s.now(), s.config)
 }
 
 // reserve books the slot that follows the flood of rx.
@@ -173,7 +182,12 @@ func (s *slave) reserve(at *session, rx *reception, k kind) *turn {
 // request travels in the same exchange.
 func (s *slave) speak(t *turn) {
 	at, h, now := t.session, &t.header, s.now()
-	at.expire(s.port, now-s.config.maxWait())
+	at.expire(s.port, now, s.config.maxWait())
+	if h.kind == call && !s.needsToCall(at) {
+		at.calls = 0
+		return
+	}
+	h.waiting = uint8(at.waiting())
 	var payload []byte
 	if t.memory != nil && at.loggedIn {
 		if t.memory.payload == nil {
@@ -182,7 +196,9 @@ func (s *slave) speak(t *turn) {
 		payload = t.memory.payload
 	}
 	h.login, h.status = !at.loggedIn, s.port.Status()
-	h.backlog, h.waiting = uint8(min(len(at.queue), maxBacklog)), uint8(at.waiting())
+	if h.backlog = uint8(min(len(at.queue), maxBacklog)); h.backlog > 0 {
+		h.waiting = uint8(at.waiting())
+	}
 	if h.kind == answer {
 		at.shown = shown{now, h.status, at.urgency()}
 	} else {

@@ -26,6 +26,7 @@ type ending struct {
 	priority link.Priority
 	failure  Failure
 	answered bool // an answer is on its way, and stands in for Done
+	reported bool // the sender has been told, and may have stopped asking
 }
 
 // orphan is a fragment that has overtaken the first of its transfer.

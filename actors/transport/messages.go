@@ -122,7 +122,8 @@ type (
 type (
 	transmit struct {
 		receipt
-		data []byte
+		data    []byte
+		expires kernel.Time
 	}
 	// receipt tells QM which fragment the link is done with.
 	receipt struct {

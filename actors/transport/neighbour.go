@@ -12,29 +12,29 @@ import (
 // maxDoublings is how often the wait for a silent neighbour doubles.
 const maxDoublings = 5
 
-// maxControls bounds the control frames waiting for one neighbour.
-const maxControls = 4 * wire.Slots
-
 // neighbour is QM's record of one station. The neighbour with the serial
 // number link.Broadcast stands for all slaves.
 type neighbour struct {
 	hop
 	loggedIn bool
 	transit  kernel.Time
-	epoch    uint32 // the highest boot count seen of its QM
+	lag      *kernel.Time // how long replies take of late, from any neighbour on that side
+	epoch    uint32       // the highest boot count seen of its QM
 
 	nextTransfer uint32
 	sending      []*outbound          // those that hold a slot
 	asked        map[uint32]*outbound // awaiting an answer, by transfer
 
-	lines       [link.Priorities]*line
+	lines       []*line
 	reviewed    bool // is in the QM's list of those whose lines have changed
 	toldWaiting int
 
-	unicast inbox
-	floods  *inbox
+	unicast    inbox
+	floods     *inbox
+	gatherings map[uint32]*gathering // by transfer
 
 	controls       []control
+	deferred       []deferredDone
 	controlOffered [link.Priorities]bool
 
 	awaited        [link.Priorities]int32
@@ -42,20 +42,26 @@ type neighbour struct {
 	expectPriority link.Priority
 }
 
-// control is an acknowledgement or notice that waits for the link.
-type control struct {
-	wire.Frame
-	label link.Label
-}
-
 // patience is how long to wait for the neighbour before the next attempt.
-// A slave allows more, since a master has many others to answer.
+// A slave allows more, since a master has many others to answer. Both allow
+// more on a link that has been slow of late, where a repeat only adds to the load.
 func (n *neighbour) patience(attempts int) kernel.Time {
 	slack := 500 * time.Millisecond
 	if n.side == link.SlaveSide {
 		slack = 2500 * time.Millisecond
 	}
-	return (4*n.transit + slack) << min(attempts, maxDoublings)
+	idle := 4*n.transit + slack
+	return min(max(idle, 3**n.lag)<<min(attempts, maxDoublings), idle<<maxDoublings)
+}
+
+// timeReply learns from a neighbour's first word after out fell silent, unless
+// that may be the reply to a probe.
+func (q *qm) timeReply(out *outbound) {
+	n, now := out.to, q.QM.Now()
+	if out.silentAt != 0 && (out.probes == 0 || out.probedAt != 0 && now-out.probedAt < n.transit/2) {
+		*n.lag += (now - out.silentAt - *n.lag) / 8
+	}
+	out.silentAt = 0
 }
 
 func (n *neighbour) inbox(flood bool) *inbox {
@@ -75,10 +81,8 @@ func (n *neighbour) outbound() []*outbound {
 		all = append(all, n.asked[transfer])
 	}
 	for _, l := range n.lines {
-		if l != nil {
-			for e := l.waiting.Front(); e != nil; e = e.Next() {
-				all = append(all, e.Value.(*outbound))
-			}
+		for e := l.waiting.Front(); e != nil; e = e.Next() {
+			all = append(all, e.Value.(*outbound))
 		}
 	}
 	return all
@@ -124,49 +128,4 @@ func (q *qm) updateExpectation(n *neighbour) {
 		n.expecting, n.expectPriority = expecting, priority
 		q.NLI.Send(&link.Expect{Peer: n.peer, Priority: priority, Awaited: expecting})
 	}
-}
-
-// sendControl queues a control frame, in place of an older one about the same transfer.
-func (q *qm) sendControl(n *neighbour, f wire.Frame, label link.Label) {
-	if !n.loggedIn {
-		return
-	}
-	f.FromEpoch, f.ToEpoch = q.QM.Incarnation(), n.epoch
-	i := slices.IndexFunc(n.controls, func(c control) bool {
-		// Acknowledgements, cancellations and boot notices each replace only their own kind.
-		return c.Transfer == f.Transfer && c.Flood == f.Flood && max(c.Kind, wire.Refused) == max(f.Kind, wire.Refused)
-	})
-	if i >= 0 {
-		n.controls[i] = control{f, label}
-	} else if len(n.controls) < maxControls {
-		n.controls = append(n.controls, control{f, label})
-	}
-	q.offerControls(n)
-}
-
-func (q *qm) offerControls(n *neighbour) {
-	for i := range n.controls {
-		if c := &n.controls[i]; !n.controlOffered[c.Priority] {
-			n.controlOffered[c.Priority] = true
-			q.TRM.Send(&queueReady{0, lane{n.hop, c.Priority}, c.label})
-		}
-	}
-}
-
-func (q *qm) takeControl(l lane) *transmit {
-	n := q.neighbour(l.hop)
-	n.controlOffered[l.priority] = false
-	i := slices.IndexFunc(n.controls, func(c control) bool { return c.Priority == l.priority })
-	if i < 0 {
-		return nil
-	}
-	c := n.controls[i]
-	if n.controls = slices.Delete(n.controls, i, i+1); len(n.controls) == 0 {
-		n.controls = nil
-	}
-	if c.Kind == wire.Boot {
-		c.Uptime = q.QM.Now() - q.startedAt
-	}
-	q.offerControls(n)
-	return &transmit{receipt{lane: l, Label: c.label}, c.Append(make([]byte, 0, link.MinPayloadBytes))}
 }

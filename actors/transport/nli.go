@@ -85,7 +85,7 @@ func (n *nli) transmit(m *transmit) {
 	}
 	id := n.transactions.next(n.NLI)
 	put(&side.sending, id, &m.receipt)
-	n.Links[m.lane.side].Send(&link.Send{ID: id, Peer: m.lane.peer, Priority: m.lane.priority, Data: m.data, Label: m.Label})
+	n.Links[m.lane.side].Send(&link.Send{ID: id, Peer: m.lane.peer, Priority: m.lane.priority, Data: m.data, Label: m.Label, Expires: m.expires})
 }
 
 func (n *nli) finish(r *receipt, ok bool) {

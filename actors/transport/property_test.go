@@ -36,6 +36,7 @@ func (n *twoLevels) issueRandom(t *rapid.T, timeout time.Duration) issued {
 		Priority: link.Priority(rapid.IntRange(0, link.Priorities-1).Draw(t, "priority")),
 		Data:     noise(n.commands, pduSizes.Draw(t, "size")),
 		Timeout:  timeout,
+		Repair:   rapid.Bool().Draw(t, "repair"),
 	}}
 	if op.command.Service == transport.Alarm {
 		op.source, op.receiver, op.command.To = far, n.ap, nil
@@ -94,7 +95,7 @@ func TestEveryPDUSurvivesLossRepeatsAndReordering(t *testing.T) {
 		n.run(7 * time.Hour)
 		for _, op := range ops {
 			op.source.expect(op.command.ID, 0)
-			mayBeLost := op.command.Service == transport.Multicast && n.mv.loss+n.lv.loss > 0
+			mayBeLost := op.command.Service == transport.Multicast && !op.command.Repair && n.mv.loss+n.lv.loss > 0
 			if arrivals := op.check(t); arrivals != 1 && !mayBeLost {
 				t.Fatalf("command %d arrived %d times", op.command.ID, arrivals)
 			}

@@ -17,10 +17,12 @@ type qm struct {
 	*Stack
 	startedAt  kernel.Time
 	capacity   [2]link.Capacity
+	lag        [2]kernel.Time
 	gates      [2][link.Priorities]*gate
 	reviewed   []*neighbour
 	neighbours map[hop]*neighbour
 	queues     map[uint64]*outbound
+	spreads    map[uint32]*outbound // multicasts under repair, by transfer
 	numbers    counter
 	relays     int // queues that a neighbour feeds or has fed
 }
@@ -46,6 +48,10 @@ func (q *qm) Receive(ctx actor.Context) {
 		q.probe(m.out)
 	case *outboundExpired:
 		q.conclude(m.out, Timeout, nil)
+	case *surveyOverdue:
+		q.surveyUnanswered(m.member)
+	case *gatheringExpired:
+		m.gathering.forget()
 	case *inboundQuiet:
 		q.nudge(m.in)
 	case *confirmationDue:
@@ -77,7 +83,7 @@ func (q *qm) neighbour(h hop) *neighbour {
 	n := q.neighbours[h]
 	if n == nil {
 		// Starting somewhere else after each boot keeps stray fragments out of the new slots.
-		n = &neighbour{hop: h, epoch: 1, nextTransfer: (q.QM.Incarnation() - 1) * 23 % wire.Slots}
+		n = &neighbour{hop: h, lag: &q.lag[h.side], epoch: 1, nextTransfer: (q.QM.Incarnation() - 1) * 23 % wire.Slots}
 		n.unicast.from = n
 		put(&q.neighbours, h, n)
 	}
@@ -104,6 +110,9 @@ func (q *qm) linkUp(m *link.Up) {
 	}
 	if m.Side == link.MasterSide {
 		q.neighbour(hop{m.Side, link.Broadcast}).loggedIn = true
+		for _, transfer := range sortedKeys(q.spreads) {
+			q.resumeSpread(q.spreads[transfer], func(o *outlet) { o.inLink = 0 })
+		}
 	}
 }
 
@@ -135,6 +144,8 @@ func (q *qm) trmStarted() {
 	for _, number := range sortedKeys(q.queues) {
 		if out := q.queues[number]; out.to == nil {
 			q.route(out)
+		} else if out.spread != nil {
+			q.resumeSpread(out, func(o *outlet) { o.offered = false })
 		} else {
 			out.offered = false
 			q.advance(out)
@@ -151,8 +162,13 @@ func (q *qm) serve(m *serveQueue) {
 	var frame *transmit
 	if m.queue == 0 {
 		frame = q.takeControl(m.lane)
-	} else if out := q.queues[m.queue]; out != nil {
-		frame = q.takeFragment(out)
+	} else {
+		if out := q.queues[m.queue]; out != nil && out.spread != nil {
+			frame = q.takePiece(out, m.lane.peer)
+		} else if out != nil {
+			frame = q.takeFragment(out)
+		}
+		q.offerControls(q.neighbour(m.lane.hop)) // those that the fragment has left behind
 	}
 	if frame == nil {
 		q.TRM.Send(&roomFreed{m.lane})
@@ -162,27 +178,46 @@ func (q *qm) serve(m *serveQueue) {
 }
 
 func (q *qm) receive(m *link.Received) {
-	f, err := wire.ParseFrame(m.Data)
 	n := q.neighbour(hop{m.Side, m.Peer})
-	if err != nil || !n.loggedIn || f.Kind != wire.Next && !q.checkEpochs(n, &f, m.Broadcast) {
-		return
-	}
-	switch f.Kind {
-	case wire.First:
-		q.firstFragment(n.inbox(m.Broadcast), &f)
-	case wire.Next:
-		q.nextFragment(n.inbox(m.Broadcast), &f)
-	case wire.Cancel:
-		q.cancelled(n, &f)
-	case wire.Boot:
-		q.neighbourBooted(n, &f)
-	default:
-		q.acknowledged(n, &f)
+	for rest := m.Data; len(rest) > 0 && n.loggedIn; {
+		f, err := wire.ParseFrame(rest)
+		if err != nil {
+			return
+		}
+		if rest = f.Rest; f.Kind == wire.Next || q.checkEpochs(n, &f, m.Broadcast || f.Kind == wire.Piece) {
+			q.take(n, &f, m.Broadcast)
+		}
 	}
 }
 
-func (q *qm) queued() int {
-	total := len(q.queues)
+func (q *qm) take(n *neighbour, f *wire.Frame, flood bool) {
+	switch f.Kind {
+	case wire.First:
+		q.firstFragment(n.inbox(flood), f)
+	case wire.Next:
+		q.nextFragment(n.inbox(flood), f)
+	case wire.Cancel:
+		q.cancelled(n, f)
+	case wire.Boot:
+		q.neighbourBooted(n, f)
+	case wire.Piece:
+		q.gather(n, f)
+	case wire.Survey:
+		q.reportGaps(n, f)
+	case wire.Gaps:
+		q.gapsReported(n, f)
+	default:
+		q.acknowledged(n, f)
+	}
+}
+
+// queued leaves out what is only kept in case a neighbour asks for it again.
+func (q *qm) queued() (total int) {
+	for _, out := range q.queues {
+		if !out.kept || out.sender == nil || !out.atRest() {
+			total++
+		}
+	}
 	for _, n := range q.neighbours {
 		total += len(n.inbound())
 	}

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"container/list"
+	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
@@ -11,7 +12,8 @@ import (
 
 // An overloaded link that begins everything, or always the oldest, finishes
 // nothing in time. So a PDU becomes a transfer only when the link is about to
-// take it, and one that has waited half of its time yields to those that have not.
+// take it and its flow's window has room, and one that has waited half of its
+// time yields to those that have not.
 
 // slotShare is how many open transfers keep one of each priority from opening.
 // The rest of the slots stay free for more urgent ones.
@@ -21,27 +23,42 @@ var slotShare = [link.Priorities]int{wire.Slots - 4, 52, 44, 28}
 // unacknowledged. A master has no other way to slow a crowd of slaves down.
 const maxOpenAlarms = 2
 
-// maxArrivingAnswers is how many short answers of one priority may be on a link
-// before its master waits with more requests, which cost it less than their answers.
-const maxArrivingAnswers = 16
+// idleFlows are remembered in each gate, for what their windows have learned.
+const idleFlows = 32
 
-// line is the PDUs that wait to begin in one lane.
-type line struct {
-	to       *neighbour
-	gate     *gate
-	waiting  list.List // of *outbound, oldest first
-	starting *outbound // begun, and not yet handed to the link
-
-	listedIn *list.List // one of the gate's, if the line can begin a PDU
-	place    *list.Element
+// gate lets the flows of one link and priority take turns.
+type gate struct {
+	flows    []*flow // the one served last is at the end
+	starting int
 }
 
-// gate lets the lines of one link and priority take turns.
-type gate struct {
-	turns    list.List // of *line
-	late     list.List // lines that hold only late PDUs
-	starting int
-	answers  int // short ones that slaves are sending
+// flowKey tells apart PDUs that differ in size and timeout, so that a file does not hold up a read.
+type flowKey struct {
+	application uint32
+	long        bool
+}
+
+// flow is one application's PDUs at a gate. Its lines take turns.
+type flow struct {
+	flowKey
+	window
+	gate  *gate
+	turns list.List // of *line
+	late  list.List // lines that hold only late PDUs
+	lines int
+}
+
+// line is the PDUs of one flow that wait to begin their way to one neighbour.
+type line struct {
+	to       *neighbour
+	priority link.Priority
+	flow     *flow
+	waiting  list.List // of *outbound, oldest first
+	starting *outbound // begun, and not yet handed to the link
+	beyond   window    // requests that the neighbour passes on, until their answers begin
+
+	listedIn *list.List // one of the flow's, if the line can begin a PDU
+	place    *list.Element
 }
 
 func (l *line) listIn(lines *list.List) {
@@ -62,33 +79,62 @@ func (l *line) first(now kernel.Time) *outbound {
 }
 
 // next returns the PDU that is to begin, or nil.
-func (g *gate) next(now kernel.Time) *outbound {
-	for g.turns.Len() > 0 {
-		l := g.turns.Front().Value.(*line)
+func (f *flow) next(now kernel.Time) *outbound {
+	for f.turns.Len() > 0 {
+		l := f.turns.Front().Value.(*line)
 		if out := l.first(now); now <= out.lateAt {
 			return out
 		}
-		l.listIn(&g.late)
+		l.listIn(&f.late)
 	}
-	if g.late.Len() > 0 {
-		return g.late.Back().Value.(*line).first(now)
+	if f.late.Len() > 0 {
+		return f.late.Back().Value.(*line).first(now)
 	}
 	return nil
 }
 
-func (o *outbound) line() *line { return o.to.lines[o.header.Priority] }
+func (g *gate) next(now kernel.Time) *outbound {
+	for i, f := range g.flows {
+		if f.full() {
+			continue
+		}
+		if out := f.next(now); out != nil {
+			g.flows = append(slices.Delete(g.flows, i, i+1), f)
+			return out
+		}
+	}
+	return nil
+}
+
+func (g *gate) flow(key flowKey) *flow {
+	if i := slices.IndexFunc(g.flows, func(f *flow) bool { return f.flowKey == key }); i >= 0 {
+		return g.flows[i]
+	}
+	if len(g.flows) >= idleFlows {
+		g.flows = slices.DeleteFunc(g.flows, func(f *flow) bool { return f.lines+f.open == 0 })
+	}
+	g.flows = append(g.flows, &flow{flowKey: key, gate: g})
+	return g.flows[len(g.flows)-1]
+}
 
 func (q *qm) joinLine(out *outbound) {
 	n, priority, now := out.to, out.header.Priority, q.QM.Now()
 	if q.gates[n.side][priority] == nil {
 		q.gates[n.side][priority] = &gate{}
 	}
-	if n.lines[priority] == nil {
-		n.lines[priority] = &line{to: n, gate: q.gates[n.side][priority]}
+	f := q.gates[n.side][priority].flow(flowKey{out.label.Application, !q.isShort(&out.header, n)})
+	i := slices.IndexFunc(n.lines, func(l *line) bool { return l.flow == f })
+	if i < 0 {
+		i, n.lines = len(n.lines), append(n.lines, &line{to: n, priority: priority, flow: f})
+		f.lines++
 	}
-	l := out.line()
-	out.lateAt, out.place = now+(out.deadline-now)/2, l.waiting.PushBack(out)
-	if l.listedIn == &l.gate.late {
+	l := n.lines[i]
+	out.line, out.lateAt, out.place = l, now+(out.deadline-now)/2, l.waiting.PushBack(out)
+	if out.isAnswer() && n.side == link.MasterSide {
+		// A slave whose alarm is confirmed at once sends its next in the same exchange.
+		out.lateAt = now + (out.deadline-now)/8
+	}
+	if l.listedIn == &f.late {
 		l.listIn(nil)
 	}
 	q.reviewLines(n)
@@ -96,7 +142,7 @@ func (q *qm) joinLine(out *outbound) {
 
 func (q *qm) leaveLine(out *outbound) {
 	if out.place != nil {
-		out.line().waiting.Remove(out.place)
+		out.line.waiting.Remove(out.place)
 		out.place = nil
 		q.reviewLines(out.to)
 	}
@@ -112,38 +158,35 @@ func (q *qm) hasSlot(n *neighbour, priority link.Priority) bool {
 	return len(n.sending) < slotShare[priority] && alarms < maxOpenAlarms
 }
 
-// isShort reports whether a PDU fits in one window of the link to n.
+// credit is how many fragments may be under way in one transfer to or from n.
+func (q *qm) credit(n *neighbour) uint32 { return stream.Credit(q.capacity[n.side].PayloadBytes) }
+
+// frames is about how many a PDU takes on the link to n.
+func (q *qm) frames(header *wire.Header, n *neighbour) int {
+	const overheadBytes = 16
+	return 1 + (header.Length+overheadBytes)/max(q.capacity[n.side].PayloadBytes-wire.HeaderBytes, 1)
+}
+
+// isShort reports whether a PDU can be sent without waiting for credit.
 func (q *qm) isShort(header *wire.Header, n *neighbour) bool {
-	return header.Length < stream.Window*q.capacity[n.side].PayloadBytes
-}
-
-// countAnswer holds new PDUs back in favour of an answer that only this link delays.
-func (q *qm) countAnswer(in *inbound, question *outbound) {
-	if n := question.to; question.header.Device == n.peer && q.isShort(in.receiver.Header, n) {
-		in.countedAt = question.line().gate
-		in.countedAt.answers++
-	}
-}
-
-func (q *qm) discountAnswer(in *inbound) {
-	if in.countedAt != nil {
-		in.countedAt.answers--
-		in.countedAt = nil
-		q.reviewLines(in.box.from)
-	}
+	return q.frames(header, n) <= int(q.credit(n))
 }
 
 // reviewLines follows every change in what waits for a neighbour or is open to it.
 func (q *qm) reviewLines(n *neighbour) {
-	for priority, l := range n.lines {
+	n.lines = slices.DeleteFunc(n.lines, func(l *line) bool {
 		switch {
-		case l == nil:
-		case l.waiting.Len() == 0 || l.starting != nil || !q.hasSlot(n, link.Priority(priority)):
+		case l.waiting.Len() == 0 || l.starting != nil || l.beyond.full() || !q.hasSlot(n, l.priority):
 			l.listIn(nil)
 		case l.listedIn == nil:
-			l.listIn(&l.gate.turns)
+			l.listIn(&l.flow.turns)
 		}
-	}
+		idle := l.waiting.Len() == 0 && l.starting == nil && l.beyond.open == 0
+		if idle {
+			l.flow.lines--
+		}
+		return idle
+	})
 	if !n.reviewed {
 		n.reviewed, q.reviewed = true, append(q.reviewed, n)
 	}
@@ -156,13 +199,13 @@ func (q *qm) admit() {
 	}
 	for side := range q.gates {
 		for _, g := range q.gates[side] {
-			for g != nil && g.starting < q.capacity[side].Room && g.answers < maxArrivingAnswers {
+			for g != nil && g.starting < q.capacity[side].Room {
 				out := g.next(q.QM.Now())
 				if out == nil {
 					break
 				}
 				g.starting++
-				out.line().starting = out
+				out.line.starting = out
 				q.open(out)
 			}
 		}
@@ -178,24 +221,22 @@ func (q *qm) admit() {
 }
 
 // noteProgress lets the next PDU of a line begin. A short one first goes out
-// whole, as far as it can; one longer than a window shares the lane from the start.
+// whole, as far as it can; a long one shares the lane from the start.
 func (q *qm) noteProgress(out *outbound) {
-	l := out.line()
+	l := out.line
 	if l.starting != out {
 		return
 	}
-	if out.sender == nil || !out.offered || !q.isShort(&out.header, out.to) && out.sender.Cut() > 0 {
+	if out.sender == nil || !out.offered || l.flow.long && out.sender.Cut() > 0 {
 		l.starting = nil
-		l.gate.starting--
+		l.flow.gate.starting--
 		q.reviewLines(out.to)
 	}
 }
 
 func (n *neighbour) waiting() (count int) {
 	for _, l := range n.lines {
-		if l != nil {
-			count += l.waiting.Len()
-		}
+		count += l.waiting.Len()
 	}
 	return count
 }

@@ -40,7 +40,7 @@ func (q *qm) neighbourRestarted(n *neighbour, epoch uint32) {
 		}
 	}
 	q.dropInbound(n, Restarted)
-	n.unicast, n.floods = inbox{from: n}, nil
+	n.unicast, n.floods, n.deferred, n.gatherings = inbox{from: n}, nil, nil, nil
 }
 
 // neighbourBooted settles the transfers that were addressed to an earlier

@@ -10,7 +10,7 @@ import (
 	"github.com/remplictl/rempli/actors/transport/internal/wire"
 )
 
-// A multicast is flooded once and never repeated. Only the bridges that pass
+// A multicast without repair is flooded once. Only the bridges that pass
 // it on are heard from: their credit keeps a long one from overrunning them.
 
 // listener is such a bridge.
@@ -61,6 +61,7 @@ func (q *qm) allowFlood(out *outbound) {
 func (q *qm) flooded(out *outbound, fragment uint32) {
 	out.floodedAt = q.QM.Now()
 	if out.sender.Dismiss(fragment); out.sender.Flushed() {
+		q.settle(&out.stake, out.to)
 		q.conclude(out, 0, nil)
 	}
 }

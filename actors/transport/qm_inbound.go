@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// creditStep is how many fragments arrive between acknowledgements.
-	creditStep = 12
 	// answerWait lets a driver's prompt response stand in for the acknowledgement of its request.
 	answerWait = time.Millisecond
 	// stalledNudges in a row show that a sender is gone, and not just waiting for its turn.
@@ -20,19 +18,24 @@ const (
 	headerTimeout = 5 * time.Minute
 )
 
+// creditStep is how many fragments arrive between acknowledgements.
+func creditStep(credit uint32) uint32 { return (3*credit + 7) / 8 }
+
 // inbound is a PDU arriving from a neighbour.
 type inbound struct {
-	box       *inbox
-	transfer  uint32
-	priority  link.Priority
-	receiver  stream.Receiver
-	label     link.Label
-	deadline  kernel.Time
-	limit     uint32 // the credit last given
-	nudges    int
-	quiet     kernel.Timer
-	closed    bool
-	countedAt *gate
+	box      *inbox
+	transfer uint32
+	priority link.Priority
+	receiver stream.Receiver
+	label    link.Label
+	deadline kernel.Time
+	span     uint32 // how far credit reaches past the next fragment
+	limit    uint32 // the credit last given
+	nudges   int
+	quiet    kernel.Timer
+	closed   bool
+	kept     bool // its sender waits for no Done
+	stake    stake
 
 	// Where its data goes: into data, on to another neighbour, or both.
 	local    bool
@@ -66,7 +69,11 @@ func (q *qm) firstFragment(box *inbox, f *wire.Frame) {
 		q.reportEnding(box, e, link.Label{})
 		return
 	}
-	in = &inbound{box: box, transfer: f.Transfer, priority: f.Priority, limit: stream.Window, deadline: q.QM.Now() + headerTimeout}
+	in = &inbound{box: box, transfer: f.Transfer, priority: f.Priority, kept: f.Kept, span: stream.Window, deadline: q.QM.Now() + headerTimeout}
+	if !box.flood {
+		in.span = q.credit(box.from)
+	}
+	in.limit = in.span
 	box.open, box.newest = append(box.open, in), max(box.newest, f.Transfer)
 	q.await(box.from, in.priority, +1)
 	box.adoptOrphans(in, q.QM.Now())
@@ -138,8 +145,13 @@ func (q *qm) consume(in *inbound, data []byte) {
 		}
 		q.advance(out)
 	}
-	if in.receiver.Complete() && !q.holdsBack(in) {
-		q.complete(in)
+	switch {
+	case in.receiver.Complete():
+		if q.settle(&in.stake, in.box.from); !q.holdsBack(in) {
+			q.complete(in)
+		}
+	case in.onward != nil && in.onward.congested():
+		q.withdraw(&in.stake, in.box.from)
 	}
 }
 
@@ -147,9 +159,14 @@ func (q *qm) consume(in *inbound, data []byte) {
 func (q *qm) complete(in *inbound) {
 	header, data := in.receiver.Header, in.data
 	e := q.closeInbound(in, 0)
-	if in.local && (header.Type == wire.Request || header.Type == wire.Alarm) {
-		q.QM.After(answerWait, &confirmationDue{in.box, in.transfer, in.label})
-	} else if !in.box.flood {
+	switch {
+	case in.local && (header.Type == wire.Request || header.Type == wire.Alarm):
+		if q.QM.Now()+answerWait < in.deadline {
+			q.QM.After(answerWait, &confirmationDue{in.box, in.transfer, in.label})
+		}
+	case in.kept:
+		q.deferDone(in)
+	default:
 		q.reportEnding(in.box, e, in.label)
 	}
 	if !in.local {
@@ -173,7 +190,7 @@ func (in *inbound) returnPath() returnPath {
 }
 
 func (q *qm) confirmUnlessAnswered(m *confirmationDue) {
-	if e := m.box.ending(uint8(m.transfer % wire.Slots)); e != nil && e.transfer == m.transfer {
+	if e := m.box.ending(uint8(m.transfer % wire.Slots)); e != nil && e.transfer == m.transfer && !e.answered {
 		q.reportEnding(m.box, e, m.label)
 	}
 }
@@ -181,7 +198,7 @@ func (q *qm) confirmUnlessAnswered(m *confirmationDue) {
 func (q *qm) closeInbound(in *inbound, failure Failure) *ending {
 	in.closed, in.data = true, nil
 	in.quiet.Stop()
-	q.discountAnswer(in)
+	q.dropStake(&in.stake, in.box.from)
 	if in.onward != nil {
 		in.onward.feed = nil
 	}
@@ -209,6 +226,9 @@ func (q *qm) refuse(in *inbound, failure Failure) {
 		return
 	}
 	q.abandon(in, failure)
+	if in.kept && failure == Timeout {
+		return
+	}
 	if !in.box.flood || in.onward != nil {
 		q.sendControl(in.box.from, in.control(wire.Refused, failure), in.label)
 	}
@@ -231,9 +251,14 @@ func (q *qm) cancelled(n *neighbour, f *wire.Frame) {
 }
 
 func (q *qm) reportEnding(box *inbox, e *ending, label link.Label) {
-	if box.flood || e.answered {
+	if box.flood {
 		return
 	}
+	if e.answered {
+		q.questionRepeated(box.from, e.transfer)
+		return
+	}
+	e.reported = true
 	f := wire.Frame{Kind: wire.Done, Transfer: e.transfer, Priority: e.priority}
 	if e.failure != 0 {
 		f.Kind, f.Reason = wire.Refused, uint8(e.failure)
@@ -247,11 +272,11 @@ func (in *inbound) credit() uint32 {
 	if in.onward != nil && in.onward.congested() {
 		return max(in.limit, in.receiver.Next())
 	}
-	return in.receiver.Next() + stream.Window
+	return in.receiver.Next() + in.span
 }
 
 func (q *qm) extendCredit(in *inbound) {
-	if in.credit() >= in.limit+creditStep && !in.receiver.Complete() {
+	if in.credit() >= in.limit+creditStep(in.span) && !in.receiver.Complete() {
 		q.reportProgress(in)
 	}
 }
@@ -261,7 +286,7 @@ func (q *qm) reportProgress(in *inbound) {
 	if in.box.flood && in.onward == nil {
 		return
 	}
-	in.limit = in.credit()
+	in.limit, in.kept = in.credit(), false
 	f := in.control(wire.Progress, 0)
 	f.Next, f.Beyond, f.Credit = in.receiver.Next(), in.receiver.Beyond(), in.limit-in.receiver.Next()
 	q.sendControl(in.box.from, f, in.label)
@@ -271,7 +296,11 @@ func (q *qm) awaitMore(in *inbound) {
 	if in.receiver.Complete() {
 		in.nudges = maxDoublings // held back: there is nothing to ask for
 	}
-	in.quiet.Set(q.QM, q.QM.Now()+2*in.box.from.patience(in.nudges), &inboundQuiet{in})
+	wait := in.box.from.patience(in.nudges)
+	if !in.kept {
+		wait *= 2 // the sender should speak first
+	}
+	in.quiet.Set(q.QM, q.QM.Now()+wait, &inboundQuiet{in})
 }
 
 // nudge repeats the acknowledgement of a stalled transfer. That replaces lost
@@ -284,8 +313,9 @@ func (q *qm) nudge(in *inbound) {
 	case in.receiver.Header != nil && q.QM.Now() >= in.deadline:
 		q.abandon(in, Timeout)
 	default:
+		in.stake.idles = true
 		if in.nudges++; in.nudges >= stalledNudges {
-			q.discountAnswer(in)
+			q.withdraw(&in.stake, in.box.from)
 		}
 		q.reportProgress(in)
 		q.awaitMore(in)

@@ -32,7 +32,8 @@ type outbound struct {
 	// Until it begins, and so has a final header.
 	early      [][]byte
 	earlyBytes int
-	place      *list.Element // in its line
+	line       *line
+	place      *list.Element // in the line
 	lateAt     kernel.Time
 	sealed     bool
 	targets    []uint32
@@ -43,10 +44,17 @@ type outbound struct {
 	epoch       uint32         // the incarnation that it is for
 	firstSentAt kernel.Time
 	offered     bool
+	kept        bool // an answer that is sent once, and again only on demand
+	awaited     bool // the link has been told to expect a reply
 	probes      int
+	silentAt    kernel.Time // since when it has waited for a reply, or 0
+	probedAt    kernel.Time // when the link let go of a probe since then, or 0
+	stake       stake
+	farStake    stake
 	quiet       kernel.Timer
 
 	unreached []uint32
+	spread    *spread // once it has begun, if it is repaired
 	listeners []*listener
 	floodedAt kernel.Time // of the latest fragment
 }
@@ -62,6 +70,10 @@ func (o *outbound) isQuestion() bool {
 
 func (o *outbound) isAnswer() bool {
 	return o.header.Type == wire.Response || o.header.Type == wire.Failure
+}
+
+func (o *outbound) asksBeyond() bool {
+	return o.header.Type == wire.Request && o.header.Device != o.to.peer
 }
 
 func (o *outbound) isFlood() bool { return o.header.Type == wire.Multicast }
@@ -160,10 +172,15 @@ func (q *qm) close(out *outbound, failure Failure) {
 	if failure != 0 && q.QM.Now() < out.deadline && out.sender != nil && out.sender.Cut() > 0 && !out.isFlood() && out.epoch == n.epoch {
 		q.sendControl(n, wire.Frame{Kind: wire.Cancel, Transfer: out.transfer, Priority: out.header.Priority, Reason: uint8(failure)}, out.label)
 	}
+	if out.spread != nil {
+		q.endSpread(out)
+	}
 	delete(n.asked, out.transfer)
 	q.dismissBridges(out, func(*listener) bool { return true })
+	q.dropStake(&out.stake, n)
+	q.dropStake(&out.farStake, n)
 	q.freeSlot(out)
-	q.await(n, out.header.Priority, -1)
+	q.stopAwaiting(out)
 }
 
 // reply sends a response, or a failure, back the way that its question came.
@@ -185,6 +202,8 @@ func (q *qm) answer(back returnPath, out *outbound, data []byte) {
 		return
 	}
 	n.unicast.markAnswered(back.transfer, true)
+	out.kept = q.mayKeep(out, n)
+	q.limitKept(n)
 	q.direct(out, n)
 }
 

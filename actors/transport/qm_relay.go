@@ -23,7 +23,7 @@ func (q *qm) dispatch(in *inbound) {
 	header, from := in.receiver.Header, in.box.from
 	fromMaster := from.side == link.SlaveSide
 	in.label = link.Label{Application: header.Application, Tag: header.Tag}
-	in.deadline = q.QM.Now() + header.Timeout
+	in.deadline = max(q.timeoutFrom(header)+header.Timeout, q.QM.Now())
 	if in.box.flood != (header.Type == wire.Multicast) {
 		q.refuse(in, Garbled)
 		return
@@ -40,7 +40,7 @@ func (q *qm) dispatch(in *inbound) {
 	case wire.Multicast:
 		in.local = header.GroupVia(0).Has(q.Serial)
 		targets := header.GroupVia(q.Serial).Serials()
-		if len(targets) > 0 && fromMaster && q.neighbour(hop{link.MasterSide, link.Broadcast}).waiting() < maxWaitingFloods {
+		if len(targets) > 0 && fromMaster && q.mayForwardFlood() {
 			q.forward(in, targets)
 		} else if !in.local {
 			q.abandon(in, Refused)
@@ -50,6 +50,10 @@ func (q *qm) dispatch(in *inbound) {
 	default:
 		in.local, in.deadline = true, kernel.Never
 	}
+}
+
+func (q *qm) mayForwardFlood() bool {
+	return q.neighbour(hop{link.MasterSide, link.Broadcast}).waiting() < maxWaitingFloods
 }
 
 // forward opens the onward queue of a PDU that is not, or not only, for this bridge.
@@ -69,7 +73,10 @@ func (q *qm) dispatchAnswer(in *inbound, question *outbound) {
 		return
 	}
 	in.label, in.deadline = question.label, question.deadline
-	q.countAnswer(in, question)
+	q.timeReply(question)
+	q.settle(&question.farStake, question.to)
+	in.stake, question.stake = question.stake, stake{}
+	in.stake.alone += question.to.transit * kernel.Time(q.frames(in.receiver.Header, question.to)-1)
 	// An answer proves that its question arrived, and there is only one.
 	q.freeSlot(question)
 	delete(in.box.from.asked, question.transfer)
@@ -110,5 +117,5 @@ func (o *outbound) congested() bool {
 
 // holdsBack reports whether a bridge is too full to confirm a PDU yet.
 func (q *qm) holdsBack(in *inbound) bool {
-	return in.onward != nil && !in.box.flood && q.relays > easyRelays
+	return in.onward != nil && !in.box.flood && q.relays > easyRelays && !(in.onward.isAnswer() && in.box.from.side == link.SlaveSide)
 }

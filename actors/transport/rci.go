@@ -58,6 +58,9 @@ type (
 		Label    link.Label // delivered with the data; Application selects the driver there
 		Data     []byte     // not to be changed afterwards
 		Timeout  kernel.Time
+		// Repair has a multicast's gaps found and filled on each segment, until
+		// the timeout. The Outcome does not wait for that.
+		Repair bool
 	}
 
 	// Respond answers a request or confirms an alarm. Only the first for a

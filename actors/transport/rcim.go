@@ -86,7 +86,7 @@ func (r *rcim) begin(c *Command) {
 				op.unreached = append(op.unreached, address)
 			}
 		}
-		r.submit(op, wire.Header{Type: wire.Multicast}, targets)
+		r.submit(op, wire.Header{Type: wire.Multicast, Repair: c.Repair}, targets)
 	case Status:
 		r.TRM.Send(&lookUp{op.number, r.Directory.serials[c.To[0]], c.Label})
 	case Logins:

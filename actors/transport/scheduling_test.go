@@ -145,7 +145,7 @@ func TestABridgeThatMissedPartOfAMulticastDoesNotHoldItUp(t *testing.T) {
 	}
 }
 
-func TestAcknowledgementsDoNotWaitBehindABurst(t *testing.T) {
+func TestABurstOfReadsCostsTwoFramesEach(t *testing.T) {
 	n := newNetwork(t, 1)
 	lv := n.wire(slow)
 	ap := n.add(nil, lv)
@@ -158,8 +158,8 @@ func TestAcknowledgementsDoNotWaitBehindABurst(t *testing.T) {
 		ap.request(node, link.Normal, nil)
 	}
 	n.run(time.Hour)
-	if len(lv.frames) != 3*len(nodes) {
-		t.Errorf("%d frames, want a request, a response and an acknowledgement for each node", len(lv.frames))
+	if len(lv.frames) != 2*len(nodes) {
+		t.Errorf("%d frames, want a request and a response for each node", len(lv.frames))
 	}
 }
 

@@ -82,13 +82,16 @@ end
 
 -- The transport layer.
 
-local FRAME_KINDS = { [0] = "first", "next", "progress", "done", "refused", "cancel", "boot" }
+local FRAME_KINDS = { [0] = "first", "next", "progress", "done", "refused", "cancel", "boot", "piece", "survey", "gaps" }
 local PDU_TYPES = { [0] = "request", "unconfirmed", "multicast", "alarm", "response", "failure", "login list", "list request" }
 local REASONS = { "no_route", "too_large", "queue_full", "refused", "timeout", "link_lost", "restarted", "garbled" }
 
 local transport, tl = protocol("rempli_tl", "REMPLI Transport Layer", {
   { "kind", "Kind", "uint8", FRAME_KINDS }, { "slot", "Transfer slot", "uint8", nil, 0x3f },
   { "poll", "Acknowledge at once", "flag" }, { "flood", "About a multicast", "flag", nil, 0x80 },
+  { "kept", "Done may wait", "flag", nil, 0x40 }, { "repair", "Gaps are repaired", "flag", nil, 0x02 },
+  { "piece", "Piece", "uint64" }, { "pieces", "Pieces in all", "uint64" }, { "gaps", "Gaps", "uint64" },
+  { "skip", "Pieces before the gap", "uint64" }, { "missing", "Pieces missing", "uint64" },
   { "priority", "Priority", "uint8", PRIORITIES, 0x03 }, { "sequence", "Fragment", "uint8" },
   { "transfer", "Transfer", "uint64" }, { "from_epoch", "Sender's boot count", "uint64" },
   { "to_epoch", "Receiver's boot count", "uint64" }, { "next", "Next fragment expected", "uint64" },
@@ -103,7 +106,11 @@ local transport, tl = protocol("rempli_tl", "REMPLI Transport Layer", {
 })
 transport.experts = { malformed }
 
-local CONTROL_FIELDS = { [2] = { "next", "beyond", "credit" }, [3] = {}, [4] = { "reason" }, [5] = { "reason" }, [6] = { "uptime_ms" } }
+local PIECE, GAPS = 7, 9
+local CONTROL_FIELDS = {
+  [2] = { "next", "beyond", "credit" }, [3] = {}, [4] = { "reason" }, [5] = { "reason" }, [6] = { "uptime_ms" },
+  [7] = { "piece" }, [8] = { "pieces" }, [9] = { "gaps" },
+}
 local PDU_FIELDS = {
   [0] = { "application", "tag", "timeout_s", "device" },
   { "application", "tag", "timeout_s", "device" },
@@ -142,6 +149,8 @@ local function add_pdu_header(tree, tvb, pinfo, offset)
   if size == 4 then length = length * 65536 + tvb(offset + 2, 2):uint() + 512 end
   tree:add(tl.type, tvb(offset, 1))
   tree:add(tl.length, tvb(offset, size), length)
+  local repaired = kind == 2 and bits(word, 9, 1) == 1
+  if kind == 2 then tree:add(tl.repair, tvb(offset, 1)) end
   pinfo.cols.info:append(string.format(", %s of %d bytes", PDU_TYPES[kind], length))
 
   local field_bytes = varint(tvb, offset + size)
@@ -149,11 +158,28 @@ local function add_pdu_header(tree, tvb, pinfo, offset)
   offset = add_varints(tree, tvb, offset + size, { "field_bytes" })
   local data = math.min(offset + field_bytes:tonumber(), tvb:len())
   offset = add_varints(tree, tvb, offset, PDU_FIELDS[kind])
+  if offset and repaired then offset = add_varints(tree, tvb, offset, { "raised_ms" }) end
   if offset and offset < data then tree:add(tl.targets, tvb(offset, data - offset)) end
   return data
 end
 
-function transport.dissector(tvb, pinfo, root)
+-- add_control returns the offset after a control frame's fields, or nothing if they are malformed.
+local function add_control(tree, tvb, pinfo, offset, kind)
+  local number = varint(tvb, offset)
+  offset = CONTROL_FIELDS[kind] and add_varints(tree, tvb, offset, CONTROL_FIELDS[kind])
+  if offset and kind == PIECE then
+    pinfo.cols.info:append(" " .. tostring(number))
+    if number:tonumber() == 0 then return add_pdu_header(tree, tvb, pinfo, offset) end
+  elseif offset and kind == GAPS then
+    for _ = 1, number:tonumber() do
+      offset = add_varints(tree, tvb, offset, { "skip", "missing" })
+      if not offset then return end
+    end
+  end
+  return offset
+end
+
+local function add_transport_frame(tvb, pinfo, root)
   local tree = root:add(transport, tvb())
   if tvb:len() < 2 then return refuse(tree, tvb) end
   local form, second = bits(tvb(0, 1):uint(), 6, 2), tvb(1, 1):uint()
@@ -169,6 +195,7 @@ function transport.dissector(tvb, pinfo, root)
     pinfo.cols.info:append(" " .. second)
   else
     if form == 0 then tree:add(tl.poll, tvb(1, 1), second >= 128) else tree:add(tl.flood, tvb(1, 1)) end
+    if form == 0 then tree:add(tl.kept, tvb(1, 1)) end
     tree:add(tl.priority, tvb(1, 1))
     local upper, size = varint(tvb, offset)
     if upper then tree:add(tl.transfer, tvb(offset, size), upper * 64 + tvb(0, 1):uint() % 64) end
@@ -176,13 +203,25 @@ function transport.dissector(tvb, pinfo, root)
     if offset and form == 0 then
       offset = add_pdu_header(tree, tvb, pinfo, offset)
     elseif offset then
-      offset = CONTROL_FIELDS[kind] and add_varints(tree, tvb, offset, CONTROL_FIELDS[kind])
+      offset = add_control(tree, tvb, pinfo, offset, kind)
     end
   end
   if not offset then
     tree:add_proto_expert_info(malformed)
+  elseif form == 3 and kind ~= PIECE then
+    tree:set_len(offset)
+    return offset
   elseif offset < tvb:len() then
     tree:add(tl.data, tvb(offset))
+  end
+  return tvb:len()
+end
+
+-- A control frame that carries no data may be followed by another frame.
+function transport.dissector(tvb, pinfo, root)
+  local offset = 0
+  while offset < tvb:len() do
+    offset = offset + add_transport_frame(tvb(offset):tvb(), pinfo, root)
   end
   return tvb:len()
 end

@@ -42,6 +42,7 @@ type Traffic struct {
 	Every        time.Duration // 0 means a single round, all at Start
 	Count        int           // of rounds; 0 means no limit
 	Timeout      time.Duration
+	Repair       bool   // a multicast's gaps are found and filled
 	Application  string // the kind that receives it; empty means the driver
 	Deadline     Deadline
 	Job          Job

@@ -65,7 +65,7 @@ func (w *Witness) order(n *note) {
 		held.putOff = max(timeout, 1)
 	}
 	w.held[n.Label] = held
-	order := &driver.Order{Service: plan.TrafficKinds[block.Kind], Priority: block.Priority, Label: n.Label, Size: block.Size, Timeout: timeout}
+	order := &driver.Order{Service: plan.TrafficKinds[block.Kind], Priority: block.Priority, Label: n.Label, Size: block.Size, Timeout: timeout, Repair: block.Repair}
 	if block.Kind != plan.Alarm {
 		order.To = n.Addresses
 	}

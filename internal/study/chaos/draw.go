@@ -190,7 +190,7 @@ func (d *dice) operations(device int, start, every time.Duration, count int) tim
 	case plan.Multicast:
 		t.To = append(t.To, d.anyDevice(), d.anyDevice())
 		slices.Sort(t.To)
-		t.To = slices.Compact(t.To)
+		t.To, t.Repair = slices.Compact(t.To), t.Priority%2 == 0
 	case plan.Alarm:
 		t.From, t.To = t.To, nil
 	case plan.Status:

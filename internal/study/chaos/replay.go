@@ -58,6 +58,9 @@ func renderTraffic(p *plan.Plan, t *plan.Traffic) []byte {
 	if t.Application != "" {
 		body.SetAttributeValue("application", cty.StringVal(t.Application))
 	}
+	if t.Repair {
+		body.SetAttributeValue("repair", cty.True)
+	}
 	body.SetAttributeValue("priority", cty.StringVal(t.Priority.String()))
 	duration("start", t.Start, true)
 	duration("stop", t.Stop, t.Stop > 0)

@@ -37,11 +37,17 @@ type Fragment struct {
 	Poll   bool
 }
 
-// NewSender starts a transfer with the PDU's encoded header.
-func NewSender(header []byte) *Sender {
-	s := &Sender{limit: Window}
+// NewSender starts a transfer with the PDU's encoded header, and credit for that many fragments.
+func NewSender(header []byte, credit uint32) *Sender {
+	s := &Sender{limit: credit}
 	s.Write(header)
 	return s
+}
+
+// Whole returns all the bytes of a transfer: the encoded header, the data and their checksum.
+func Whole(header []byte, data [][]byte) []byte {
+	b := slices.Concat(append([][]byte{header}, data...)...)
+	return binary.BigEndian.AppendUint32(b, crc32.Checksum(b, castagnoli))
 }
 
 // Write adds data, which the caller must not change afterwards.
@@ -79,6 +85,27 @@ func (s *Sender) Settled() bool { return s.Heard() && len(s.window) == 0 }
 // Ready reports whether Take has a fragment, given that many bytes for a new one.
 func (s *Sender) Ready(room int) bool {
 	return s.probe || s.firstLost() >= 0 || s.canCut(room)
+}
+
+// NextBytes is the size of the fragment that Take has, if it is Ready.
+func (s *Sender) NextBytes(room int) int {
+	switch i := s.firstLost(); {
+	case i >= 0:
+		return len(s.window[i].data)
+	case s.canCut(room):
+		return min(room, s.buffered)
+	}
+	return len(s.last)
+}
+
+// Outstanding is how many bytes have been sent and not acknowledged.
+func (s *Sender) Outstanding() (bytes int) {
+	for _, f := range s.window {
+		if !f.arrived {
+			bytes += len(f.data)
+		}
+	}
+	return bytes
 }
 
 func (s *Sender) firstLost() int {

@@ -10,7 +10,7 @@ import (
 )
 
 func sealed(data []byte) *Sender {
-	s := NewSender((&wire.Header{Type: wire.Response, Length: len(data)}).Append(nil))
+	s := NewSender((&wire.Header{Type: wire.Response, Length: len(data)}).Append(nil), Window)
 	s.Write(data)
 	s.Seal()
 	return s

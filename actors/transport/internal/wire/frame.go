@@ -27,6 +27,9 @@ const (
 	Refused              // the receiver gave the transfer up
 	Cancel               // the sender gave it up
 	Boot                 // the station has restarted
+	Piece                // a numbered part of a multicast that is repaired
+	Survey               // asks which pieces are missing
+	Gaps                 // answers that; none means that the station needs no more
 )
 
 // The two bits on the wire. Kinds from Progress on are told apart by the second byte.
@@ -38,6 +41,7 @@ const (
 
 	kindMask  = 3 << 6
 	flagPoll  = 1 << 7 // in the second byte of a first fragment
+	flagKept  = 1 << 6 // likewise
 	flagFlood = 1 << 7 // in the second byte of a control frame
 )
 
@@ -51,6 +55,7 @@ type Frame struct {
 	FromEpoch, ToEpoch uint32
 
 	Poll     bool // a fragment asks to be acknowledged at once
+	Kept     bool // First: the sender does not wait for Done, which may come with later traffic
 	Priority link.Priority
 	Sequence uint8
 	Data     []byte
@@ -61,6 +66,13 @@ type Frame struct {
 	Credit uint32 // Progress: this many fragments from Next may be sent
 	Reason uint8  // Refused and Cancel
 	Uptime time.Duration
+
+	Number  uint32 // Piece: its own. Survey: how many there are
+	Missing []Run  // Gaps: the first of the pieces that have not arrived
+
+	// Rest is a further frame that shares the link's frame with this one.
+	// It can follow any kind but those that end in Data.
+	Rest []byte
 }
 
 // Slot is the part of the transfer's number that every frame carries.
@@ -74,7 +86,7 @@ func (f *Frame) Append(b []byte) []byte {
 	case f.Kind == Next:
 		return append(append(b, bitsNext|f.Slot(), f.Sequence), f.Data...)
 	case f.Kind == First:
-		b = append(b, bitsFirst|f.Slot(), flag(f.Poll, flagPoll)|byte(f.Priority))
+		b = append(b, bitsFirst|f.Slot(), flag(f.Poll, flagPoll)|flag(f.Kept, flagKept)|byte(f.Priority))
 	default:
 		b = append(b, bitsControl|f.Slot(), flag(f.Flood, flagFlood)|byte(f.Kind)<<2|byte(f.Priority))
 	}
@@ -88,8 +100,14 @@ func (f *Frame) Append(b []byte) []byte {
 		b = appendNumbers(b, uint64(f.Reason))
 	case Boot:
 		b = appendNumbers(b, uint64(f.Uptime/time.Millisecond))
+	case Piece:
+		b = append(appendNumbers(b, uint64(f.Number)), f.Data...)
+	case Survey:
+		b = appendNumbers(b, uint64(f.Number))
+	case Gaps:
+		b = appendRuns(b, f.Missing)
 	}
-	return b
+	return append(b, f.Rest...)
 }
 
 func flag(set bool, bit byte) byte {
@@ -99,7 +117,7 @@ func flag(set bool, bit byte) byte {
 	return 0
 }
 
-// ParseFrame decodes a frame. Its Data shares memory with b.
+// ParseFrame decodes a frame. Its Data and Rest share memory with b.
 func ParseFrame(b []byte) (Frame, error) {
 	if len(b) < HeaderBytes {
 		return Frame{}, ErrMalformed
@@ -110,10 +128,10 @@ func ParseFrame(b []byte) (Frame, error) {
 		f.Kind, f.Poll, f.Sequence, f.Data = Next, b[0]&kindMask == bitsNextPoll, b[1], b[HeaderBytes:]
 		return f, nil
 	case bitsFirst:
-		f.Poll = b[1]&flagPoll != 0
+		f.Poll, f.Kept = b[1]&flagPoll != 0, b[1]&flagKept != 0
 	default:
 		f.Kind, f.Flood = Kind(b[1]&^flagFlood>>2), b[1]&flagFlood != 0
-		if f.Kind < Progress || f.Kind > Boot {
+		if f.Kind < Progress || f.Kind > Gaps {
 			return Frame{}, ErrMalformed
 		}
 	}
@@ -123,13 +141,24 @@ func ParseFrame(b []byte) (Frame, error) {
 	f.FromEpoch, f.ToEpoch = r.uint32(), r.uint32()
 	switch f.Kind {
 	case First:
-		f.Data = r.rest
+		f.Data, r.rest = r.rest, nil
 	case Progress:
 		f.Next, f.Beyond, f.Credit = r.uint32(), r.uint32(), uint32(r.uint8())
 	case Refused, Cancel:
 		f.Reason = r.uint8()
 	case Boot:
 		f.Uptime = r.duration(time.Millisecond)
+	case Piece:
+		f.Number = r.uint32()
+		f.Data, r.rest = r.rest, nil
+	case Survey:
+		f.Number = r.uint32()
+	case Gaps:
+		limit := uint64(math.MaxUint32)
+		f.Missing = r.runs(&limit)
+	}
+	if len(r.rest) > 0 {
+		f.Rest = r.rest
 	}
 	return f, r.err()
 }

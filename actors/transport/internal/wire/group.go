@@ -12,7 +12,7 @@ type Group struct {
 	Runs []Run
 }
 
-// Run is consecutive serial numbers.
+// Run is consecutive numbers, of devices or of pieces.
 type Run struct{ First, Count uint32 }
 
 // maxTargets bounds what a decoded multicast may expand to.
@@ -59,12 +59,17 @@ func (h *Header) GroupVia(via uint32) Group {
 
 func appendGroups(b []byte, groups []Group) []byte {
 	for _, g := range groups {
-		b = appendNumbers(b, uint64(g.Via), uint64(len(g.Runs)))
-		var end uint32
-		for _, run := range g.Runs {
-			b = appendNumbers(b, uint64(run.First-end), uint64(run.Count))
-			end = run.First + run.Count
-		}
+		b = appendRuns(appendNumbers(b, uint64(g.Via)), g.Runs)
+	}
+	return b
+}
+
+func appendRuns(b []byte, runs []Run) []byte {
+	b = appendNumbers(b, uint64(len(runs)))
+	var end uint32
+	for _, run := range runs {
+		b = appendNumbers(b, uint64(run.First-end), uint64(run.Count))
+		end = run.First + run.Count
 	}
 	return b
 }
@@ -73,15 +78,19 @@ func (r *reader) groups() []Group {
 	var groups []Group
 	targetsLeft := uint64(maxTargets)
 	for len(r.rest) > 0 {
-		g := Group{Via: r.uint32()}
-		var end uint64
-		for runs := r.number(uint64(len(r.rest))); runs > 0 && !r.bad; runs-- {
-			first := end + r.number(math.MaxUint32-end)
-			count := r.number(min(targetsLeft, math.MaxUint32-first))
-			g.Runs = append(g.Runs, Run{uint32(first), uint32(count)})
-			end, targetsLeft = first+count, targetsLeft-count
-		}
-		groups = append(groups, g)
+		groups = append(groups, Group{r.uint32(), r.runs(&targetsLeft)})
 	}
 	return groups
+}
+
+// runs takes the numbers that they cover off left.
+func (r *reader) runs(left *uint64) (runs []Run) {
+	var end uint64
+	for n := r.number(uint64(len(r.rest))); n > 0 && !r.bad; n-- {
+		first := end + r.number(math.MaxUint32-end)
+		count := r.number(min(*left, math.MaxUint32-first))
+		runs = append(runs, Run{uint32(first), uint32(count)})
+		end, *left = first+count, *left-count
+	}
+	return runs
 }

@@ -42,27 +42,34 @@ type Header struct {
 	Tag         uint64
 	Timeout     time.Duration // what is left of it, rounded up to seconds
 
-	RaisedAt time.Duration // with Number and Device, identifies an alarm
+	// RaisedAt identifies an alarm, with Number and Device. Of a multicast that
+	// is repaired, it is when its flood began.
+	RaisedAt time.Duration
 	Number   uint32
 	Attempt  uint32
 
 	Groups []Group // the targets of a multicast
+	Repair bool    // its gaps are found and filled
 
 	ReplyTo uint32 // the transfer that a Response or Failure answers
 	Reason  uint8
 }
 
-// The length field: type, priority, a long flag, a spare bit and 9 bits of
+// The length field: type, priority, a long flag, a repair flag and 9 bits of
 // length. The long form adds 16 bits and counts from 512, to reach MaxLength.
 const (
 	typeShift     = 13
 	priorityShift = 11
 	flagLong      = 1 << 10
+	flagRepair    = 1 << 9
 )
 
 // Append encodes the header.
 func (h *Header) Append(b []byte) []byte {
 	word := uint16(h.Type)<<typeShift | uint16(h.Priority)<<priorityShift
+	if h.Repair {
+		word |= flagRepair
+	}
 	if h.Length <= MaxShortLength {
 		b = binary.BigEndian.AppendUint16(b, word|uint16(h.Length))
 	} else {
@@ -81,6 +88,9 @@ func (h *Header) appendFields(b []byte) []byte {
 	case Request, Unconfirmed:
 		b = appendNumbers(b, uint64(h.Device))
 	case Multicast:
+		if h.Repair {
+			b = appendNumbers(b, uint64(h.RaisedAt/time.Millisecond))
+		}
 		b = appendGroups(b, h.Groups)
 	case Alarm:
 		b = appendNumbers(b, uint64(h.Device), uint64(h.RaisedAt/time.Millisecond), uint64(h.Number), uint64(h.Attempt))
@@ -100,6 +110,7 @@ func ParseHeader(b []byte) (h Header, size int, err error) {
 	}
 	word := binary.BigEndian.Uint16(b)
 	h = Header{Type: Type(word >> typeShift), Priority: link.Priority(word >> priorityShift % link.Priorities)}
+	h.Repair = h.Type == Multicast && word&flagRepair != 0
 	h.Length, size = int(word&MaxShortLength), 2
 	if word&flagLong != 0 {
 		if len(b) < 4 {
@@ -128,6 +139,9 @@ func (h *Header) readFields(r *reader) {
 	case Request, Unconfirmed:
 		h.Device = r.uint32()
 	case Multicast:
+		if h.Repair {
+			h.RaisedAt = r.duration(time.Millisecond)
+		}
 		h.Groups = r.groups()
 	case Alarm:
 		h.Device, h.RaisedAt, h.Number, h.Attempt = r.uint32(), r.duration(time.Millisecond), r.uint32(), r.uint32()
