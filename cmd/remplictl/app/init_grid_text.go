@@ -24,7 +24,7 @@ var gridHints = [][2]string{
 }
 
 func (d *gridDraft) text() string {
-	const round = 15 * time.Minute
+	const round, night = 15 * time.Minute, 5*time.Hour + 50*time.Minute
 	var set, hints strings.Builder
 	line := func(name string, value cty.Value) {
 		fmt.Fprintf(&set, "%s = %s\n", name, hclwrite.TokensForValue(value).Bytes())
@@ -47,8 +47,9 @@ func (d *gridDraft) text() string {
 			fmt.Fprintf(&hints, "# %s = %s\n", hint[0], hint[1])
 		}
 	}
-	start := max(1, (d.formation+round-1)/round) * round
-	return string(hclwrite.Format(fmt.Appendf(nil, `# Reads every meter of a grid each quarter of an hour.
+	start := min(max(1, (d.formation+round-1)/round)*round, 23*time.Hour)
+	begins := time.Date(2026, time.January, 15, 0, 10, 0, 0, time.UTC).Add(-start)
+	return string(hclwrite.Format(fmt.Appendf(nil, `# Is yesterday's load profile in from 98%% of a grid's meters by six in the morning?
 
 variable "houses" {
   description = "How heavily the houses load the line: light, medium or heavy"
@@ -56,7 +57,8 @@ variable "houses" {
 }
 
 simulation {
-  duration = "%.0fm"
+  begins = %q # leaves a grid of this size time to form
+  duration = "%dh%dm" # until the deadline; add 24h for each further night
 }
 
 # Makes grid-ap-..., grid-bridge-... and grid-node-..., each ending in the file's own identifier.
@@ -70,12 +72,17 @@ grid "grid" {
   }
 }
 
-traffic "request" "reads" {
-  size          = 16
-  response_size = 200
-  start         = "%.0fm" # leaves a grid of this size time to form
-  every         = "15m"
-  count         = 3
+# Each access point reads its meters over DLMS, a few at a time, and
+# tries those that fail again until the deadline.
+traffic "profile" "daily" {
+  start    = "00:10"
+  deadline = "06:00"
+  every    = "1d"
 }
-`, (start + 3*round + 5*time.Minute).Minutes(), &set, &hints, start.Minutes())))
+
+# The run exits with status 1 unless this holds.
+expect "service_level" {
+  condition = traffic.daily.on_time >= 0.98 * traffic.daily.offered
+}
+`, begins.Format(time.RFC3339), (start+night)/time.Hour, (start+night)%time.Hour/time.Minute, &set, &hints)))
 }
