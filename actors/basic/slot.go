@@ -111,6 +111,12 @@ func (s *slot) cross(t *transmission, f *frame, receiver int, p path) (heard rec
 	if p.hops() > f.delay || chance < 1 && random.Float64() >= chance {
 		return reception{}, false
 	}
+	for _, relay := range p.via[:p.relays] {
+		// A relay passes on only what arrives whole.
+		if bytes := s.segment.Channel.DisturbAt(int(relay), t.bytes, random); bytes == nil || &bytes[0] != &t.bytes[0] {
+			return reception{}, false
+		}
+	}
 	bytes := s.segment.Channel.DisturbAt(receiver, t.bytes, random)
 	return reception{p.hops(), bytes}, bytes != nil && &bytes[0] == &t.bytes[0]
 }

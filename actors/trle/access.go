@@ -1,6 +1,7 @@
 package trle
 
 import (
+	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/actors/trle/internal/cycle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
@@ -19,7 +20,7 @@ func (s *station) place(e *entry) {
 		e.turn = s.schedule.NextBroadcast(from, reference)
 	case e.grade == frame.DelaySensitive:
 		e.turn = s.schedule.NextShared(from+s.backoff(e), e.way)
-		if e.missed && e.device != 0 {
+		if (e.missed || s.contended(e) > 0) && e.device != 0 {
 			e.turn = min(e.turn, s.schedule.NextOwned(from, reference, e.device, e.way))
 		}
 	case e.grade == frame.Reliable && e.missed:
@@ -46,10 +47,36 @@ func (s *station) backoff(e *entry) cycle.Turn {
 	switch {
 	case s.asksToJoin(e):
 		return cycle.Turn(s.cell.Rand().IntN(s.joinWindow()<<e.tries)) * cycle.Superframe
-	case e.tries > 0:
-		return cycle.Turn(s.cell.Rand().IntN(2<<min(e.tries, maxDoublings))) * cycle.Superframe
+	case e.tries > 0 || s.contended(e) > 0:
+		return cycle.Turn(s.cell.Rand().IntN(2<<min(max(e.tries, s.contended(e)), maxDoublings))) * cycle.Superframe
 	}
 	return 0
+}
+
+// contention is what a device has learnt of the prioritized slots. If each new frame tried the next one
+// at once, a steady flow from many devices would fill them all with collisions.
+type contention struct {
+	doublings int // of the back-off: one more for each failure, one less for each success and each quiet cycle
+	triedAt   kernel.Time
+}
+
+// contended gives the doublings that a frame of the device's own starts with.
+func (s *station) contended(e *entry) int {
+	if e.way != cycle.Inward || e.peer == nil {
+		return 0
+	}
+	return max(s.contention.doublings-int((s.cell.Now()-s.contention.triedAt)/s.schedule.Interval()), 0)
+}
+
+func (s *station) noteContention(e *entry, crossed bool) {
+	if e.peer == nil || s.schedule.Kind(e.turn) != cycle.Prioritized {
+		return
+	}
+	doublings := min(s.contended(e)+1, maxDoublings)
+	if crossed {
+		doublings = max(s.contended(e)-1, 0)
+	}
+	s.contention = contention{doublings, s.cell.Now()}
 }
 
 // mayRetry does not count contention against a frame that has slots of its own

@@ -108,7 +108,7 @@ func (s *station) setOut(d *delivery) {
 	}
 	d.tries++
 	d.entry = s.dataEntry(d.peer, gradeFor(d.send.Priority), flags, d.send.Data)
-	d.entry.rank = trafficRank + rank(d.send.Priority)
+	d.entry.rank, d.entry.expires = trafficRank+rank(d.send.Priority), d.send.Expires
 	d.entry.done = func(ok bool) {
 		if ok && d.wantsAck {
 			queued := kernel.Time(len(d.peer.deliveries)) * s.schedule.Interval() // behind the acknowledgements of the others

@@ -1,6 +1,7 @@
 package trle
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -55,7 +56,7 @@ func (s *station) post(e *entry) {
 	if e.turn == 0 {
 		s.place(e)
 	}
-	e.due, e.expires = s.schedule.Commit(e.turn), s.cell.Now()+s.lifetime()
+	e.due, e.expires = s.schedule.Commit(e.turn), min(cmp.Or(e.expires, kernel.Never), s.cell.Now()+s.lifetime())
 	s.outbox = append(s.outbox, e)
 	if !s.alarm.Running() || e.due < s.alarm.Due() {
 		s.alarm.Set(s.cell, e.due, &outboxDue{})
@@ -92,6 +93,7 @@ func (s *station) serveOutbox() {
 func (s *station) postpone(e *entry) bool {
 	if e.onAir {
 		e.peer.noteAttempt(false)
+		s.noteContention(e, false)
 		if e.onAir = false; !s.mayRetry(e) {
 			return false
 		}
@@ -148,6 +150,7 @@ func (s *station) acknowledged(rx *radio.Reception) *entry {
 	}
 	e := s.outbox[i]
 	e.peer.noteAttempt(true)
+	s.noteContention(e, true)
 	delete(s.setbacks, e.lane())
 	s.finish(e, true)
 	s.setAlarm()

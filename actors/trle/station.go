@@ -44,6 +44,7 @@ type station struct {
 
 	outbox        []*entry
 	setbacks      map[lane]cycle.Turn // lanes whose last frame failed, and the last turn that each leaves unused
+	contention    contention
 	alarm         kernel.Timer
 	requests      []*request
 	transaction   uint16 // of the latest
