@@ -90,3 +90,12 @@ func TestADeadRelayIsBypassedAtOnce(t *testing.T) {
 		relay.Tree.PowerOn()
 	}
 }
+
+func TestNoiseAtARelayLosesWhatItCarries(t *testing.T) {
+	b := formed(t, linktest.Setup{Slaves: 2, Model: medium.Ring{Reach: 1, Open: true}}, nil)
+	b.Segment.Channel.AddNoiseAt([]int{b.Slaves[0].Index}, medium.Noise{PER: 1, Corrupt: 0.5})
+	f := b.master.Send(b.Slaves[1].Serial, link.Normal, 8)
+	if b.Advance(time.Second); f.Arrived() {
+		t.Error("it passed")
+	}
+}

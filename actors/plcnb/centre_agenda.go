@@ -13,6 +13,7 @@ import (
 type agenda struct {
 	jobs         [link.Priorities][]*job      // at most centreRoom sends, and one fetch for each member
 	served       [link.Priorities]kernel.Time // when each queue last had a dialog
+	passed       [link.Priorities]int         // sends since each queue last had a fetch
 	current      *dialog
 	wasUpkeep    bool        // the last dialog
 	periodUsed   bool        // by a dialog
@@ -40,7 +41,7 @@ func (c *centre) accept(send *link.Send) {
 }
 
 func (c *centre) fetch(m *member, priority link.Priority) {
-	m.hasMore = true
+	m.hasMore, m.promisedPoll = true, false
 	if !m.fetching[priority] {
 		m.fetching[priority] = true
 		c.jobs[priority] = append(c.jobs[priority], &job{member: m})
@@ -78,10 +79,11 @@ func (c *centre) expireJobs() {
 }
 
 // nextJob is the most urgent job that is still needed and fits the period, or nil.
-// A shorter one may overtake, but not one for the same meter.
+// A send never overtakes one for the same meter.
 func (c *centre) nextJob() (*job, link.Priority) {
 	for priority := range link.Priority(link.Priorities) {
 		var overtaken []*member
+		var first *job
 		for at := 0; at < len(c.jobs[priority]); at++ {
 			j := c.jobs[priority][at]
 			if slices.Contains(overtaken, j.member) {
@@ -95,11 +97,16 @@ func (c *centre) nextJob() (*job, link.Priority) {
 				continue
 			}
 			if _, _, length := c.plan(j); c.fits(length) {
-				return j, priority
+				if first = cmp.Or(first, j); first.send != nil || c.passesFetches(j, priority) {
+					return j, priority
+				}
 			}
 			if j.send != nil {
 				overtaken = append(overtaken, j.member)
 			}
+		}
+		if first != nil {
+			return first, priority
 		}
 	}
 	return nil, 0

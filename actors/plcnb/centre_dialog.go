@@ -86,6 +86,9 @@ func (c *centre) check(m *member) {
 	o := &outgoing{Frame: frame.Frame{Kind: frame.Reject, To: m.route[0], Route: m.route, Session: m.session}}
 	if m.loggedIn {
 		o.Frame = c.downFrame(frame.Poll, m)
+		if m.held && m.fetching[m.heldFrom] {
+			o.Priority, o.Flags = uint8(m.heldFrom), o.Flags|frame.More
+		}
 		if c.config.Interrogation {
 			c.describePeriods(&o.Frame, c.syncEvery)
 		}
@@ -98,8 +101,13 @@ func (c *centre) work(j *job, priority link.Priority) {
 	m, kind, _ := c.plan(j)
 	o := &outgoing{Frame: c.downFrame(kind, m)}
 	o.Priority, c.served[priority] = uint8(priority), c.now()
+	m.held, m.heldFrom = c.holdsBack(j, priority), priority
+	o.Set(frame.More, m.held)
 	if j.send != nil {
 		o.carry(j.send)
+		c.passed[priority]++
+	} else {
+		c.passed[priority] = 0
 	}
 	if kind == frame.Broadcast {
 		// The job stays, and answers the send after its last dialog.
@@ -149,6 +157,9 @@ func (c *centre) answered(m *member, answer *frame.Frame) {
 	}
 	if d := c.current; d != nil && d.member == m {
 		c.planAsking(d, answer)
+		if d.poll.Has(frame.More) {
+			c.keepPromise(m, link.Priority(d.poll.Priority))
+		}
 		c.endDialog(true)
 	}
 }

@@ -43,10 +43,13 @@ type member struct {
 	failures     int
 	failingSince kernel.Time
 
-	hasMore  bool
-	fetching [link.Priorities]bool // it has a job in that queue
-	askAt    kernel.Time           // when to ask for an answer that the transport layer awaits, or 0
-	askGap   kernel.Time
+	hasMore      bool
+	promisedPoll bool // it has not said so, but was told to hold back
+	held         bool // by the last dialog for a job, whose priority was
+	heldFrom     link.Priority
+	fetching     [link.Priorities]bool // it has a job in that queue
+	askAt        kernel.Time           // when to ask for an answer that the transport layer awaits, or 0
+	askGap       kernel.Time
 }
 
 // admit takes a JOIN, for a new session or for another route in the present one.

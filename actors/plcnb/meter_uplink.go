@@ -23,6 +23,9 @@ type uplink struct {
 	answerKind    frame.Kind
 	answerUpkeep  bool
 	pollAwaited   kernel.Time // until when it leaves the initiative to the centre
+	// A busy centre has told it to do the same, for frames of that priority or a lower one.
+	heldUntil kernel.Time
+	heldFrom  link.Priority
 }
 
 type waitingSend struct {
@@ -76,6 +79,10 @@ func (m *meter) polled(f *frame.Frame) {
 	}
 	u := &m.uplink
 	u.testing = false
+	u.heldUntil, u.heldFrom = 0, link.Priority(f.Priority)
+	if f.Has(frame.More) {
+		u.heldUntil = m.now() + max(holdDialogs*m.dialog(1, 0), m.place.pollEvery)
+	}
 	u.answerKind, u.answerUpkeep = frame.Answer, f.Management
 	if f.Kind == frame.Contention {
 		u.answerKind = frame.Contention
@@ -137,6 +144,8 @@ func (m *meter) report() {
 	case m.place == nil || m.pace.waiting || u.reporting != nil || len(u.waiting) == 0 && !u.statusChanged && !u.testing:
 	case m.now() < u.pollAwaited && !u.testing:
 		m.reportTimer.Set(m.socket.Cell, u.pollAwaited, &reportDue{})
+	case m.now() < u.heldUntil && !u.testing && (len(u.waiting) == 0 || u.waiting[0].Priority >= u.heldFrom):
+		m.reportTimer.Set(m.socket.Cell, u.heldUntil, &reportDue{})
 	default:
 		m.beginReport()
 	}

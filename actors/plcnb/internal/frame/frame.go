@@ -29,7 +29,7 @@ type Flags uint8
 // The flags.
 const (
 	HasPayload Flags = 4 << iota // even an empty one
-	More                         // the meter wants to be polled
+	More                         // up: the meter wants to be polled. Down: it is to wait until it is
 	Repeater                     // the meter at the end of the route has children
 	RelayOnly                    // the joining station has no transport layer
 	Moving                       // the joining station is associated, and wants another parent
