@@ -93,7 +93,7 @@ func TestADeadRelayIsBypassedAtOnce(t *testing.T) {
 
 func TestNoiseAtARelayLosesWhatItCarries(t *testing.T) {
 	b := formed(t, linktest.Setup{Slaves: 2, Model: medium.Ring{Reach: 1, Open: true}}, nil)
-	b.Segment.Channel.AddNoiseAt([]int{b.Slaves[0].Index}, medium.Noise{PER: 1, Corrupt: 0.5})
+	b.Segment.Channel.AddNoiseAt(medium.Noise{PER: 1, Corrupt: 0.5}, []int{b.Slaves[0].Index})
 	f := b.master.Send(b.Slaves[1].Serial, link.Normal, 8)
 	if b.Advance(time.Second); f.Arrived() {
 		t.Error("it passed")

@@ -16,6 +16,24 @@ variable "k" {
   default     = 6
 }
 
+variable "slot_bits" {
+  description = "A slot, in bit times; 3 make 1.25 ms"
+  default     = 3
+}
+
+variable "keep_alive" {
+  default = "30s"
+}
+
+variable "interrogation_s" {
+  description = "How many seconds of every 30 are for interrogation"
+  default     = 15
+}
+
+variable "check_share" {
+  default = 0.125
+}
+
 variable "loss_db_per_km" {
   default = 50
 }
@@ -33,7 +51,19 @@ segment "lv" {
   protocol = var.protocol
 
   plcnb {
-    k = var.k
+    k           = var.k
+    keep_alive  = var.keep_alive
+    check_share = var.check_share
+
+    interrogation_period = "${var.interrogation_s}s"
+    contention_period    = "${30 - var.interrogation_s}s"
+
+    # The waits last about as long with any slot.
+    slot_bits = var.slot_bits
+    sifs      = ceil(36 / var.slot_bits)
+    rifs      = ceil(72 / var.slot_bits)
+    cwr       = ceil(96 / var.slot_bits)
+    cifs      = ceil(72 / var.slot_bits) + ceil(96 / var.slot_bits)
   }
 
   # Both branches start at the centre, which is the hub: a signal passes from one

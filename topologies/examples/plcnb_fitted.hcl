@@ -1,7 +1,7 @@
 # PLC-NB: the network of plcnb_branches, with settings fitted to the paper's findings.
 #
-# The paper gives no slot time, periods or KeepAlive interval. These were searched for, so
-# the agreement is fitted and reproduces nothing. They are no advice for a real network:
+# The paper gives no slot time, periods or KeepAlive interval. These and k were searched for,
+# so the agreement is fitted and reproduces nothing. They are no advice for a real network:
 # with a KeepAlive every 15 minutes, a dead repeater can go unnoticed for an hour or more.
 #
 #   remplictl sweep topo.hcl --var protocol=plcnb-contention,plcnb-interrogation --seeds 10
@@ -16,6 +16,11 @@ variable "k" {
   default     = 3
 }
 
+variable "slot_bits" {
+  description = "A slot, in bit times; 3 make 1.25 ms"
+  default     = 6
+}
+
 variable "keep_alive" {
   default = "15m"
 }
@@ -23,6 +28,10 @@ variable "keep_alive" {
 variable "interrogation_s" {
   description = "How many seconds of every 30 are for interrogation"
   default     = 20
+}
+
+variable "check_share" {
+  default = 0.125
 }
 
 variable "loss_db_per_km" {
@@ -42,20 +51,19 @@ segment "lv" {
   protocol = var.protocol
 
   plcnb {
-    k = var.k
-
-    # Slots of 2.5 ms, so that k = 3 gives a window of 82 s. The waits last as long as by default.
-    slot_bits = 6
-    sifs      = 6
-    rifs      = 12
-    cwr       = 16
-    cifs      = 28
-
-    # Rare KeepAlives cost little, and make each level of the interrogation MAC wait for the one before.
-    keep_alive = var.keep_alive
+    k           = var.k
+    keep_alive  = var.keep_alive
+    check_share = var.check_share
 
     interrogation_period = "${var.interrogation_s}s"
     contention_period    = "${30 - var.interrogation_s}s"
+
+    # The waits last about as long with any slot.
+    slot_bits = var.slot_bits
+    sifs      = ceil(36 / var.slot_bits)
+    rifs      = ceil(72 / var.slot_bits)
+    cwr       = ceil(96 / var.slot_bits)
+    cifs      = ceil(72 / var.slot_bits) + ceil(96 / var.slot_bits)
   }
 
   # Both branches start at the centre, which is the hub: a signal passes from one
