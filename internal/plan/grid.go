@@ -133,7 +133,7 @@ func (g *Grid) Severed(segment int, cut []int) (spans []int) {
 	for i := 0; i < len(g.Lines) && len(whole) > 0; i++ {
 		if h := hopOf(&g.Lines[i]); whole[h] < 0 {
 			whole[h]++
-		} else if _, struck := whole[h]; struck {
+		} else {
 			delete(whole, h)
 		}
 	}
