@@ -1,6 +1,7 @@
 package topologies
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -95,6 +96,7 @@ func (l *loader) addLayout(g *importedGrid, chosen settings, summary plan.GridSu
 		l.plan.Segments[len(l.plan.Segments)-1].Alias = g.prefixed(segment.Alias)
 		l.segments.alias(len(l.plan.Segments)-1, g.prefixed(segment.Alias))
 	}
+	l.plan.Devices = slices.Grow(l.plan.Devices, len(layout.Devices))
 	for _, d := range layout.Devices {
 		d.Name, d.Upstream, d.Downstream, d.Phase = g.prefixed(d.Name), g.segment(d.Upstream), g.segment(d.Downstream), d.Phases.Only()
 		d.Stand = &plan.Stand{Grid: g.index, Bus: d.UpstreamBus, Label: d.Label, Alias: g.prefixed(d.Alias)}
@@ -133,7 +135,11 @@ func (g *importedGrid) medium(s *site, segment *grid.Segment) plan.Medium {
 		m.Kind, m.Circuit = "circuit", g.circuit(s, segment)
 		return m
 	}
-	far, budgetDB := grid.OutOfReach(segment.Cable, s.segment.Masters, m.Measured)
+	profile := s.segment.Profile()
+	far, budgetDB := grid.Reach{
+		Cable: segment.Cable, Measured: m.Measured, Masters: s.segment.Masters, Hops: profile.Hops,
+		Relays: func(station int) bool { return !profile.OnlyRepeatersRelay || s.device(station).Kind == plan.Repeater },
+	}.Beyond()
 	for _, station := range far {
 		g.far, g.budgetDB = append(g.far, s.segment.Stations[station]), max(g.budgetDB, budgetDB)
 	}
@@ -167,10 +173,18 @@ func (l *loader) checkGrids() {
 			g.block.warnf("file", "the grid has no meter of its own: %s.", why)
 		}
 		if len(g.far) > 0 {
-			g.block.warnf("file", "%d device(s) are out of their master's reach: %s. With budget_db = %.0f a chain of stations would lead to each. "+
-				"If that is more than your modems have, check the lines' lengths and the loss per km, or add repeaters.", len(g.far), l.someDevices(g.far), g.budgetDB)
+			g.warnOfReach()
 		}
 	}
+}
+
+func (g *importedGrid) warnOfReach() {
+	cure := fmt.Sprintf("With budget_db = %.0f a signal would reach each in as many hops as the protocol allows. If that is more than your modems have, check", g.budgetDB)
+	if g.budgetDB > maxLossDB {
+		cure = fmt.Sprintf("It would take a budget_db of %.0f, which no modem has. Check", g.budgetDB)
+	}
+	g.block.warnf("file", "%d device(s) are out of their master's reach: %s. %s the lines' lengths and the loss per km, or add repeaters.",
+		len(g.far), g.block.loader.someDevices(g.far), cure)
 }
 
 func (l *loader) someDevices(devices []int) string {

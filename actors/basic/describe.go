@@ -20,7 +20,7 @@ func profile(layer link.Layer) link.Profile {
 		}
 	}
 	return link.Profile{
-		Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true,
+		Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true, Hops: maxDelay,
 		PayloadBytes: c.FrameBytes - overheadBytes, Loss: loss,
 	}
 }

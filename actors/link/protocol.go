@@ -45,6 +45,10 @@ type Profile struct {
 	MoreSlaves string
 	// Repeaters says that a station may relay and have no transport layer.
 	Repeaters bool
+	// OnlyRepeatersRelay says that no other slave does.
+	OnlyRepeatersRelay bool
+	// Hops is the most from a master to a slave, or 0 for any number.
+	Hops int
 
 	// PayloadBytes is what one frame carries, for estimates. 0 means 100.
 	PayloadBytes int

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
 	"github.com/remplictl/rempli/actors/setting"
 )
 
@@ -22,7 +23,7 @@ func describe(name string, interrogation bool) *link.Protocol {
 
 func profile(layer link.Layer) link.Profile {
 	return link.Profile{
-		Repeaters: true, Formation: time.Hour, Timeout: 30 * time.Minute,
+		Repeaters: true, Hops: frame.MaxHops, Formation: time.Hour, Timeout: 30 * time.Minute,
 		PayloadBytes: layer.(*Config).PayloadBytes, Broadcast: link.Acknowledged,
 	}
 }

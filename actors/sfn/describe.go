@@ -65,7 +65,7 @@ func configurePoll(b setting.Block) Poll {
 func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
 	return link.Profile{
-		Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Repeaters: true,
+		Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Repeaters: true, Hops: c.MaxLevel + 1,
 		PayloadBytes: c.FrameBytes - OverheadBytes, Broadcast: link.Flooded,
 		Check: c.checkPeriodicLoad, Analyze: c.analyze,
 	}

@@ -19,6 +19,7 @@ func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
 	return link.Profile{
 		Slaves: c.Figures().Devices, MoreSlaves: "beacon_order or lower bidirectional_slots", Repeaters: true,
+		OnlyRepeatersRelay: true, Hops: MaxTier,
 		Formation: time.Hour, Timeout: 30 * time.Minute, PayloadBytes: c.Figures().PayloadBytes, Analyze: c.analyze,
 	}
 }

@@ -88,13 +88,12 @@ func (f *Format) check(options ReadOptions) error {
 
 func unrecognised(in *Input, formats []Format) error {
 	// A file that cannot be read at all has a better reason.
-	for _, file := range in.Files {
-		if file.headErr != nil && len(in.Files) == 1 {
-			return file.headErr
-		}
-		if file.Size == 0 && len(in.Files) == 1 {
-			return fmt.Errorf("%s is empty; export the grid again", file.Path)
-		}
+	switch only := in.Files[0]; {
+	case len(in.Files) > 1:
+	case only.Size == 0:
+		return fmt.Errorf("%s is empty; export the grid again", only.Path)
+	case only.headErr != nil:
+		return only.headErr
 	}
 	var titles []string
 	for _, f := range formats {

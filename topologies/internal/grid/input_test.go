@@ -79,6 +79,7 @@ func TestInputsThatCannotBeReadSayWhy(t *testing.T) {
 	for want, content := range map[string]string{
 		"damaged or incomplete zip": whole[:len(whole)/2],
 		"holds no files":            zipped(t, ".hidden", ""),
+		"is empty":                  "",
 		"in no grid format":         "Dear colleague,\nthe grid follows.",
 		"more than one":             zipped(t, "a.dss", "new circuit.a", "b.dss", "new circuit.b"),
 		"times its size":            zipped(t, "a.dss", "new circuit.a"+strings.Repeat(" ", 9<<20)),

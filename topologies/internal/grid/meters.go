@@ -19,6 +19,7 @@ func (l *Layout) addMeters(names namer) error {
 			l.leaveOut(filtered, 1)
 		}
 	}
+	l.Devices = slices.Grow(l.Devices, min(len(g.Loads), len(g.Buses)))
 	var unfed, unserved []string
 	onLowVoltage := map[int]bool{}
 	for bus, loads := range loadsAt {

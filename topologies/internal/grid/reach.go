@@ -15,59 +15,110 @@ const (
 	soundPER    = 0.01
 )
 
-// OutOfReach lists the stations to which no chain of stations carries a signal from the masters,
-// which come first. It also gives the least whole budget at which sound links lead to them all.
-func OutOfReach(cable medium.Cable, masters int, measured []plan.Measured) (far []int, budgetDB float64) {
-	beyond := func(worstPER float64) (stations []int) {
-		lossDB := relayedLossDB(cable, masters, measured, worstPER)
-		for station, junction := range cable.StationAt {
-			if math.IsInf(lossDB[junction], 1) {
-				stations = append(stations, station)
-			}
-		}
-		return stations
-	}
-	if far = beyond(hopelessPER); far == nil || masters == 0 {
+// Reach is a segment as far as it decides whom its masters can talk to.
+type Reach struct {
+	Cable    medium.Cable
+	Measured []plan.Measured
+	Masters  int                    // they come first
+	Relays   func(station int) bool // among the rest
+	Hops     int                    // the most that the link layer allows; 0 for any number
+}
+
+// Beyond lists the stations to which no chain of stations carries a signal.
+// It also gives the least whole budget at which sound links lead to them all.
+func (r Reach) Beyond() (far []int, budgetDB float64) {
+	s := r.newSearch()
+	if far = s.beyond(r.Cable.BudgetDB - marginFor(hopelessPER)); far == nil || r.Masters == 0 {
 		return nil, 0
 	}
 	const mostDB = 1 << 24 // more than the longest line can lose
-	return far, float64(sort.Search(mostDB, func(budgetDB int) bool {
-		cable.BudgetDB = float64(budgetDB)
-		return beyond(soundPER) == nil
-	}))
+	enough := func(budgetDB int) bool { return s.beyond(float64(budgetDB)-marginFor(soundPER)) == nil }
+	ceiling := 64
+	for ceiling < mostDB && !enough(ceiling) {
+		ceiling *= 2
+	}
+	return far, float64(sort.Search(ceiling, enough))
 }
 
-// relayedLossDB is each junction's loss from the nearest station that is reached, and infinite where the signal dies first.
-func relayedLossDB(cable medium.Cable, masters int, measured []plan.Measured, worstPER float64) []float64 {
-	spansAt, relays := make([][]medium.Span, cable.Junctions), make([]bool, cable.Junctions)
-	for _, span := range cable.Spans {
-		spansAt[span.A] = append(spansAt[span.A], span)
-		spansAt[span.B] = append(spansAt[span.B], medium.Span{B: span.A, LossDB: span.LossDB})
+// marginFor is the least margin, to a hundredth of a dB, that gives an error rate or a better one.
+func marginFor(per float64) float64 {
+	const rangeDB, steps = 20, 100
+	return float64(sort.Search(2*rangeDB*steps, func(i int) bool { return medium.ErrorRate(float64(i)/steps-rangeDB) <= per }))/steps - rangeDB
+}
+
+// search has its slices by junction.
+type search struct {
+	Reach
+	spansAt, measuredAt [][]medium.Span
+	tapped, relays      []bool
+	sends               []bool
+	lossDB              []float64 // from the nearest that sends
+}
+
+func (r Reach) newSearch() *search {
+	n := r.Cable.Junctions
+	s := &search{r, make([][]medium.Span, n), make([][]medium.Span, n), make([]bool, n), make([]bool, n), make([]bool, n), make([]float64, n)}
+	for _, span := range r.Cable.Spans {
+		s.spansAt[span.A] = append(s.spansAt[span.A], span)
+		s.spansAt[span.B] = append(s.spansAt[span.B], medium.Span{B: span.A, LossDB: span.LossDB})
 	}
-	for _, junction := range cable.StationAt {
-		relays[junction] = true
+	for station, junction := range r.Cable.StationAt {
+		s.tapped[junction], s.relays[junction] = true, s.relays[junction] || r.Relays(station)
 	}
-	for _, link := range measured {
-		if from := cable.StationAt[link.From]; link.PER < hopelessPER {
-			spansAt[from] = append(spansAt[from], medium.Span{B: cable.StationAt[link.To]})
+	for _, link := range r.Measured {
+		if from := r.Cable.StationAt[link.From]; link.PER < hopelessPER {
+			s.measuredAt[from] = append(s.measuredAt[from], medium.Span{B: r.Cable.StationAt[link.To]})
 		}
 	}
-	lossDB := slices.Repeat([]float64{math.Inf(1)}, cable.Junctions)
-	for _, junction := range cable.StationAt[:masters] {
-		lossDB[junction] = 0
+	return s
+}
+
+// beyond lets the stations that one hop has reached send the next, if a hop may lose up to mostDB.
+func (s *search) beyond(mostDB float64) (stations []int) {
+	for junction := range s.lossDB {
+		s.lossDB[junction], s.sends[junction] = math.Inf(1), false
 	}
-	for queue := slices.Clone(cable.StationAt[:masters]); len(queue) > 0; queue = queue[1:] {
-		leavingDB := lossDB[queue[0]]
-		if !relays[queue[0]] && len(spansAt[queue[0]]) > 2 {
-			leavingDB += cable.TapDB
+	senders := slices.Clone(s.Cable.StationAt[:s.Masters])
+	for hop := 1; len(senders) > 0 && (s.Hops == 0 || hop <= s.Hops); hop++ {
+		senders = s.spread(senders, mostDB)
+	}
+	for station, junction := range s.Cable.StationAt {
+		if math.IsInf(s.lossDB[junction], 1) {
+			stations = append(stations, station)
 		}
-		for _, span := range spansAt[queue[0]] {
-			if total := leavingDB + span.LossDB; total < lossDB[span.B] && medium.ErrorRate(cable.BudgetDB-total) < worstPER {
-				if lossDB[span.B], queue = total, append(queue, span.B); relays[span.B] {
-					lossDB[span.B] = 0
-				}
+	}
+	return stations
+}
+
+func (s *search) spread(senders []int, mostDB float64) (next []int) {
+	var queue []int
+	arrive := func(junction int, lossDB float64) {
+		if math.IsInf(s.lossDB[junction], 1) && s.relays[junction] {
+			next = append(next, junction)
+		}
+		if lossDB < s.lossDB[junction] {
+			s.lossDB[junction], queue = lossDB, append(queue, junction)
+		}
+	}
+	for _, junction := range senders {
+		s.lossDB[junction], s.sends[junction], queue = 0, true, append(queue, junction)
+	}
+	for _, junction := range senders {
+		for _, link := range s.measuredAt[junction] {
+			arrive(link.B, mostDB) // it is heard there, and no further
+		}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		at := queue[0]
+		leavingDB := s.lossDB[at]
+		if !s.sends[at] && (s.tapped[at] || len(s.spansAt[at]) > 2) {
+			leavingDB += s.Cable.TapDB
+		}
+		for _, span := range s.spansAt[at] {
+			if total := leavingDB + span.LossDB; total <= mostDB {
+				arrive(span.B, total)
 			}
 		}
 	}
-	return lossDB
+	return next
 }

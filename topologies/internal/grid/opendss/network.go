@@ -76,6 +76,7 @@ func (b *builder) build() error {
 		b.net.Skip(class, count)
 	}
 	b.applyControls()
+	b.net.Lines, b.net.Loads = slices.Grow(b.net.Lines, len(b.byClass["line"])), slices.Grow(b.net.Loads, len(b.byClass["load"]))
 	// What is switched off comes last, so that it has no say in the order of the buses.
 	var off []*element
 	for _, e := range b.ordered {

@@ -16,7 +16,7 @@ var Format = grid.Format{
 }
 
 // Quotes are escaped once more for each time that the net was encoded.
-var marks = regexp.MustCompile(`^[\s"\\]*\{(?s:.*)(?:pandapowerNet|"DataFrame\\*"|"bus\\*"\s*:\s*(?:\\*")?\{\s*\\*"(?:columns|orient|index|_object)\\*")`)
+var marks = regexp.MustCompile(`^[\s"\\]*\{(?s:.*)(?:pandapowerNet|"std_types\\*"|"DataFrame\\*"|"bus\\*"\s*:\s*(?:\\*")?\{\s*\\*"(?:columns|data|orient|index|_object)\\*")`)
 
 func isNet(f *grid.File) bool { return marks.Match(f.Head()) }
 
