@@ -20,7 +20,7 @@ var Protocol = &link.Protocol{Name: "g3", Configure: configure, Profile: profile
 const denseStations = 400
 
 func profile(layer link.Layer) link.Profile {
-	return link.Profile{Repeaters: true, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: layer.(*config).check, Remark: remark}
+	return link.Profile{Repeaters: true, Hops: layer.(*config).MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: layer.(*config).check, Remark: remark}
 }
 
 // remark gives the shares of air time in which a storm shows, and the commonest mode.

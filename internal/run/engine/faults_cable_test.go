@@ -84,7 +84,7 @@ func TestRandomCutsAreTheSameOnAnyNumberOfThreads(t *testing.T) {
 }
 
 func TestNoiseAtADeviceSparesItsNeighbours(t *testing.T) {
-	for _, protocol := range []string{"rempli", "basic", "plcnb-interrogation", "plcnb-contention", "trle"} {
+	for _, protocol := range []string{"rempli", "basic", "plcnb-interrogation", "plcnb-contention", "trle", "g3"} {
 		r := runFaulty(t, fmt.Sprintf("simulation { duration = \"15m\" }\nsegment \"s\" { protocol = %q }\naccess_point \"ap\" {}\nnode \"n\" { count = 2 }\n", protocol)+
 			faultBlock("noise", "hum", "target", "n-0", "per", "1"))
 		if r.Devices["n-0"].LoggedIn || !r.Devices["n-1"].LoggedIn {
