@@ -8,22 +8,32 @@ import (
 
 type matrixPath string
 
-func decodeMatrix(b *block, s *site) plan.Medium {
+func decodeMatrix(b *block, s *site) (m plan.Medium) {
 	b.require("file")
 	path, ok := b.file("file")
 	if !ok {
-		return plan.Medium{}
+		return m
 	}
-	matrix, known := s.loader.memo[matrixPath(path)].(medium.Matrix)
+	file, known := s.loader.memo[matrixPath(path)].(*matrixfile.File)
 	if !known {
 		var err error
-		if matrix, err = matrixfile.Read(path); err != nil {
+		if file, err = matrixfile.Read(path); err != nil {
 			b.errorf("file", "%v.", err)
+			file = nil
 		}
-		s.loader.memo[matrixPath(path)] = matrix
+		s.loader.memo[matrixPath(path)] = file
 	}
-	if stations := len(s.segment.Stations); matrix != nil && len(matrix) != stations && !s.loader.incomplete {
-		b.errorf("file", "the matrix is for %d stations, and segment %q has %d.", len(matrix), s.segment.Name, stations)
+	if file == nil || s.loader.incomplete {
+		return m
 	}
-	return plan.Medium{Matrix: matrix}
+	model, warning, err := file.For(s.stationNames().names)
+	if err != nil {
+		b.errorf("file", "on segment %q, %v.", s.segment.Name, err)
+		return m
+	} else if warning != "" {
+		b.warnf("file", "on segment %q, %s.", s.segment.Name, warning)
+	}
+	m.Matrix, _ = model.(medium.Matrix)
+	m.Links, _ = model.(medium.Links)
+	return m
 }

@@ -1,4 +1,5 @@
-// Package matrixfile reads a square table of packet error rates as programs and spreadsheets save it.
+// Package matrixfile reads packet error rates as programs and spreadsheets save them:
+// a square table, or a list of links. It also matches their labels to a segment's stations.
 //
-// It imports the medium and textfile.
+// It imports the medium and the packages of internal/text.
 package matrixfile

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/remplictl/rempli/internal/text/textfile"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -17,20 +16,16 @@ const (
 	maxExtra    = 16 // rows or columns besides the rates
 )
 
-// Read gives the matrix in a file. Its errors name the file and the line.
-func Read(path string) (medium.Matrix, error) {
-	text, err := textfile.Read(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	matrix, err := parse(string(text))
-	if err != nil {
-		return nil, fmt.Errorf("%s:%w", path, err)
-	}
-	return matrix, nil
+// square is a matrix with its columns in the order of its rows.
+type square struct {
+	rates medium.Matrix
+	// The labels as the file has them, if it does.
+	rows, columns []string
+	// disorder says that the file's rows and columns are in different orders, which only names can settle.
+	disorder error
 }
 
-func parse(text string) (medium.Matrix, error) {
+func parse(text string) (*square, error) {
 	rows, err := splitRows(text)
 	if err != nil {
 		return nil, err
@@ -48,15 +43,27 @@ func parse(text string) (medium.Matrix, error) {
 	if len(rows) > MaxStations {
 		return nil, tooMany(rows[MaxStations].line)
 	}
+	s := &square{}
 	if hasLabels(rows) {
-		if err := checkOrder(header, rows); err != nil {
-			return nil, err
-		}
 		for i := range rows {
-			rows[i].cells = rows[i].cells[1:]
+			s.rows, rows[i].cells = append(s.rows, rows[i].cells[0]), rows[i].cells[1:]
 		}
 	}
-	return rates(rows)
+	kept := dropRemarks(rows)
+	if header != nil && slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) == len(rows) }) {
+		s.columns = columnLabels(header.cells, s.rows, kept)
+	}
+	order, err := s.columnOrder(rows)
+	if err != nil {
+		return nil, err
+	}
+	s.rates, err = rates(rows, order)
+	return s, err
+}
+
+func isRate(cell string) bool {
+	per, numeric := parseNumber(cell)
+	return numeric && per >= 0 && per <= 1
 }
 
 func isWord(cell string) bool {
@@ -78,7 +85,8 @@ func isHeading(rows []row) bool {
 			numbers++
 		}
 	}
-	if numbers == 0 {
+	// Names, or serial numbers among them.
+	if numbers == 0 || slices.ContainsFunc(cells, isWord) && !slices.ContainsFunc(cells, isRate) && !slices.ContainsFunc(cells[1:], isBlank) {
 		return true
 	}
 	// Station numbers, perhaps after a corner cell. Those of two stations could be rates, so count the rows.
@@ -103,48 +111,35 @@ func ascending(cells []string) bool {
 func hasLabels(rows []row) bool {
 	first, words := make([]string, len(rows)), 0
 	for i, r := range rows {
-		if first[i] = r.cells[0]; isWord(first[i]) {
+		if first[i] = r.cells[0]; isWord(first[i]) || len(rows[0].cells) > len(rows) && !isRate(first[i]) && !isBlank(first[i]) {
 			words++
 		}
 	}
 	return 2*words > len(rows) || ascending(first) && (len(rows) > 2 || len(rows[0].cells) == len(rows)+1)
 }
 
-// checkOrder catches a sheet whose rows were sorted without its columns.
-func checkOrder(header *row, rows []row) error {
-	if header == nil || len(header.cells) < len(rows) || len(rows[0].cells) != len(rows)+1 {
-		return nil
-	}
-	columns := header.cells[len(header.cells)-len(rows):]
-	for i, r := range rows {
-		if label := r.cells[0]; label != columns[i] && slices.Contains(columns, label) {
-			return errorAt(r.line, "row %d is %.40q but column %d is %.40q; put rows and columns in the same order", i+1, label, i+1, columns[i])
-		}
-	}
-	return nil
-}
-
-func rates(rows []row) (medium.Matrix, error) {
+// rates reads the rows. order gives the station of each column.
+func rates(rows []row, order []int) (medium.Matrix, error) {
 	stations := len(rows)
 	matrix := make(medium.Matrix, stations)
 	for from, r := range rows {
-		if from == stations-1 && len(r.cells) == from && from > 0 {
-			r.cells = append(r.cells, "") // an empty diagonal ends the last row early
+		if len(r.cells) == stations-1 && order[stations-1] == from && stations > 1 {
+			r.cells = append(r.cells, "") // an empty diagonal ends its row early
 		}
 		if len(r.cells) != stations {
 			return nil, errorAt(r.line, "this row has %d values and there are %d rows; a matrix has a row and a column for each station%s",
 				len(r.cells), stations, widthHint(r.cells, stations))
 		}
 		matrix[from] = make([]float64, stations)
-		for to, cell := range r.cells {
-			if to == from && isBlank(cell) {
+		for column, cell := range r.cells {
+			if order[column] == from && isBlank(cell) {
 				continue
 			}
 			per, numeric := parseNumber(cell)
 			if !numeric || !(per >= 0 && per <= 1) {
-				return nil, errorAt(r.line, "value %d is %.40q, not an error rate; write 0 to 1 or 0%% to 100%%, and 1 for out of reach", to+1, cell)
+				return nil, errorAt(r.line, "value %d is %.40q, not an error rate; write 0 to 1 or 0%% to 100%%, and 1 for out of reach", column+1, cell)
 			}
-			matrix[from][to] = per
+			matrix[from][order[column]] = per
 		}
 	}
 	return matrix, nil
@@ -153,7 +148,7 @@ func rates(rows []row) (medium.Matrix, error) {
 func widthHint(cells []string, stations int) string {
 	switch word := slices.IndexFunc(cells, isWord); {
 	case word >= 0:
-		return fmt.Sprintf(" (value %d is %.40q, and only the first column may hold text)", word+1, cells[word])
+		return fmt.Sprintf(" (value %d is %.40q; a list of links needs the headings from, to and per)", word+1, cells[word])
 	case len(cells) > stations+1:
 		return " (with decimal commas, put semicolons between the values)"
 	case len(cells) < stations:

@@ -138,13 +138,18 @@ func parseNumber(cell string) (float64, bool) {
 	return value, err == nil
 }
 
-// lineError is a mistake on one line.
+// lineError is a mistake on one line, or with line 0 in the whole file.
 type lineError struct {
 	line    int
 	message string
 }
 
-func (e lineError) Error() string { return fmt.Sprintf("%d: %s", e.line, e.message) }
+func (e lineError) Error() string {
+	if e.line == 0 {
+		return " " + e.message
+	}
+	return fmt.Sprintf("%d: %s", e.line, e.message)
+}
 
 func errorAt(line int, format string, args ...any) error {
 	return lineError{line, fmt.Sprintf(format, args...)}
