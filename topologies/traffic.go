@@ -53,6 +53,7 @@ func (l *loader) decodeTraffic(b *block) {
 	l.decodeSchedule(b, &t)
 	l.decodeDeadline(b, &t)
 	l.decodeRepair(b, &t)
+	l.warnOfUnasked(b, &t)
 	l.plan.Traffic = append(l.plan.Traffic, t)
 }
 

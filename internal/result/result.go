@@ -44,6 +44,16 @@ func (r *Result) Failed() bool {
 	return len(r.Violations) > 0
 }
 
+// DevicesMissing reports whether any device is not logged in at the end.
+func (r *Result) DevicesMissing() bool {
+	for _, s := range r.Segments {
+		if s.LoggedIn < s.Slaves {
+			return true
+		}
+	}
+	return false
+}
+
 // Counts is the size of the network.
 type Counts struct {
 	Segments     int `json:"segments"`
@@ -70,6 +80,8 @@ type Traffic struct {
 	// OnTime counts what was delivered by its deadline or, without one, within its timeout.
 	OnTime     int64       `json:"on_time"`
 	Collection *Collection `json:"collection,omitempty"` // with a deadline
+	// NeverAsked counts the block's devices that had no operation, since its first round was cut short.
+	NeverAsked int64 `json:"never_asked"`
 }
 
 // Distribution sums up samples. Percentiles are within 1%; all is 0 without samples.

@@ -4,7 +4,8 @@
 #     --var protocol=rempli,basic,plcnb-interrogation,plcnb-contention,trle,g3
 #
 # Each layer runs at its own default bit rate, segments.street.bit_rate, and these are
-# far apart: read every latency beside it.
+# far apart: read every latency beside it. Both blocks set start and timeout, whose
+# defaults depend on the link layer, so that each layer is given the same to do.
 
 variable "protocol" {
   default = "rempli"
@@ -44,15 +45,17 @@ traffic "request" "reads" {
   start         = "20m"
   every         = "10m"
   count         = 3
+  timeout       = "30m"
 }
 
 # What a meter sends unasked shows the difference between polling and contention.
 traffic "alarm" "alarms" {
-  from  = "meter-*"
-  size  = 16
-  start = "20m"
-  every = "30m"
-  count = 1
+  from    = "meter-*"
+  size    = 16
+  start   = "20m"
+  every   = "30m"
+  count   = 1
+  timeout = "30m"
 }
 
 expect "every_meter_is_read" {

@@ -211,6 +211,9 @@ func (r *sweepRun) report(s *sweep.Summary, stopped error) error {
 	if !c.Bool("json") && len(s.Runs) > 0 {
 		r.table(s)
 	}
+	for _, warning := range s.Warnings {
+		fmt.Fprintln(notes, "\nWarning:", warning)
+	}
 	r.listFailures(notes, s)
 	if saveErr == nil {
 		fmt.Fprintln(notes, "\nResults are in", r.folder.Path)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -53,34 +54,12 @@ func NewLayout(p *plan.Plan) *Layout {
 	return l
 }
 
-// findIslands joins the segments that share a bridge, by union-find.
 func (l *Layout) findIslands() {
-	root := make([]int, len(l.Plan.Segments))
-	for i := range root {
-		root[i] = i
-	}
-	find := func(segment int) int {
-		for root[segment] != segment {
-			root[segment] = root[root[segment]]
-			segment = root[segment]
-		}
-		return segment
-	}
-	for i := range l.Plan.Devices {
-		if d := &l.Plan.Devices[i]; d.Kind == plan.Bridge {
-			a, b := find(d.Upstream), find(d.Downstream)
-			root[max(a, b)] = min(a, b)
-		}
-	}
-	l.IslandOf = make([]int, len(root))
-	for segment := range root {
-		if first := find(segment); first == segment {
-			l.IslandOf[segment], l.Islands = len(l.Islands), append(l.Islands, Island{Lookahead: kernel.Never})
-		} else {
-			l.IslandOf[segment] = l.IslandOf[first]
-		}
-		island := &l.Islands[l.IslandOf[segment]]
-		island.Shards = append(island.Shards, segment)
+	var count int
+	l.IslandOf, count = l.Plan.Islands()
+	l.Islands = slices.Repeat([]Island{{Lookahead: kernel.Never}}, count)
+	for segment, island := range l.IslandOf {
+		l.Islands[island].Shards = append(l.Islands[island].Shards, segment)
 	}
 }
 

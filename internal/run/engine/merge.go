@@ -83,6 +83,8 @@ func (m *merger) mergeTraffic() {
 		if t.OnTime = t.Delivered; block.HasDeadline() {
 			t.Collection = traffic.Collect(m.Plan, block, m.collections(index), t.Offered, &latency)
 		}
+		// The first round has one operation for each subject, and ends before the second begins.
+		t.NeverAsked = max(int64(len(block.Subjects()))-t.Offered, 0)
 		m.result.Traffic[block.Name] = t
 	}
 }

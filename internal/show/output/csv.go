@@ -78,12 +78,12 @@ func (t csvTable) write(w io.Writer, r *result.Result) error {
 
 var tables = []csvTable{{
 	"traffic.csv",
-	"name kind offered delivered failed pending duplicates corrupted latency_mean_s latency_p50_s latency_p95_s latency_p99_s latency_max_s on_time",
+	"name kind offered delivered failed pending duplicates corrupted latency_mean_s latency_p50_s latency_p95_s latency_p99_s latency_max_s on_time never_asked",
 	func(c *CSV, r *result.Result) {
 		for _, name := range sortedNames(r.Traffic) {
 			t := r.Traffic[name]
 			c.Row(name, t.Kind, t.Offered, t.Delivered, t.Failed, t.Pending, t.Duplicates, t.Corrupted,
-				t.LatencyS.Mean, t.LatencyS.P50, t.LatencyS.P95, t.LatencyS.P99, t.LatencyS.Max, t.OnTime)
+				t.LatencyS.Mean, t.LatencyS.P50, t.LatencyS.P95, t.LatencyS.P99, t.LatencyS.Max, t.OnTime, t.NeverAsked)
 		}
 	},
 }, {

@@ -36,62 +36,6 @@ func WriteSummary(w io.Writer, p *plan.Plan, r *result.Result) error {
 	return err
 }
 
-// Verdict is the outcome in one line.
-func Verdict(r *result.Result) string {
-	var offered, delivered, pending, slaves, loggedIn, held int64
-	for _, t := range r.Traffic {
-		offered, delivered, pending = offered+t.Offered, delivered+t.Delivered, pending+t.Pending
-	}
-	for _, s := range r.Segments {
-		slaves, loggedIn = slaves+int64(s.Slaves), loggedIn+int64(s.LoggedIn)
-	}
-	for _, ok := range r.Expectations {
-		if ok {
-			held++
-		}
-	}
-	var facts []string
-	if len(r.Violations) > 0 {
-		facts = append(facts, Plural(len(r.Violations), "violation"))
-	}
-	if all := int64(len(r.Expectations)); held < all {
-		facts = append(facts, fmt.Sprintf("%s of %s failed", Count(all-held), Plural(all, "expectation")))
-	}
-	if offered > 0 {
-		facts = append(facts, fmt.Sprintf("%s of %s delivered (%s)", Count(delivered), Plural(offered, "operation"), percent(delivered, offered)))
-	}
-	if pending > 0 {
-		facts = append(facts, Count(pending)+" still under way")
-	}
-	facts = append(facts, fmt.Sprintf("%s of %s logged in", Count(loggedIn), Plural(slaves, "device")))
-	word := "OK"
-	switch {
-	case r.Partial:
-		word = "PARTIAL, stopped after " + Seconds(r.SimulatedS) + shortfall(r)
-	case !r.Passed():
-		word = "FAILED"
-	case held > 0:
-		word = "PASSED"
-	case delivered < offered || loggedIn < slaves:
-		word = "FINISHED with gaps"
-	}
-	return word + ": " + strings.Join(facts, ", ")
-}
-
-// shortfall counts the segments that did not get as far as the rest.
-func shortfall(r *result.Result) string {
-	short := 0
-	for _, s := range r.Segments {
-		if s.SimulatedS != nil {
-			short++
-		}
-	}
-	if short == 0 {
-		return ""
-	}
-	return fmt.Sprintf(" (%s of %s did not get that far)", Count(short), Plural(len(r.Segments), "segment"))
-}
-
 func (s *summary) line(format string, args ...any) { fmt.Fprintf(s, format+"\n", args...) }
 
 // table writes the first rows, and says which file has the rest.
@@ -200,7 +144,7 @@ func (s *summary) failures() {
 func (s *summary) segments() {
 	all := s.result.Segments
 	names := tellingFirst(all)
-	s.table("Segment|Protocol|Logged in|Formed|Hops|Poll cycle|Busy", 2, names, "segments.csv", func(name string) []string {
+	s.table("Segment|Protocol|Logged in|"+FormationHeading(s.result, "Formed")+"|Hops|Poll cycle|Busy", 2, names, "segments.csv", func(name string) []string {
 		g, formed, cycle := all[name], "-", "-"
 		if g.FormationS > 0 {
 			formed = Seconds(g.FormationS)

@@ -144,7 +144,7 @@ func (r *run) tiles() []tile {
 		fmt.Sprintf("%s of %s", output.Count(t.loggedIn), output.Plural(t.slaves, "device")), warn.onlyIf(t.loggedIn < t.slaves),
 	})
 	if t.formationS > 0 {
-		tiles = append(tiles, tile{"Formed after", output.Seconds(t.formationS), "up to " + output.Plural(t.depth, "hop") + " in a segment", plain})
+		tiles = append(tiles, tile{output.FormationHeading(r.result, "Formed") + " after", output.Seconds(t.formationS), "up to " + output.Plural(t.depth, "hop") + " in a segment", plain})
 	}
 	if name, busiest := greatest(r.result.Segments, func(s *result.Segment) float64 { return s.Utilisation }); busiest != nil {
 		tiles = append(tiles, tile{"Busiest channel", fmt.Sprintf("%.1f%%", 100*busiest.Utilisation), name, plain})

@@ -150,7 +150,7 @@ func (r *run) expectationTable() table {
 }
 
 func (r *run) segmentTable() table {
-	t := table{Title: "Segments", TextColumns: 2, Header: header("Name|Protocol|Logged in|Formed after|Most hops|Busy|Frames|Retries|Collisions")}
+	t := table{Title: "Segments", TextColumns: 2, Header: header("Name|Protocol|Logged in|" + output.FormationHeading(r.result, "Formed") + " after|Most hops|Busy|Frames|Retries|Collisions")}
 	return fill(t, "segments.csv", r.plan.Segments, func(s *plan.Segment) string { return s.Name }, r.result.Segments,
 		func(s *result.Segment) float64 { return float64(s.Slaves-s.LoggedIn) + s.Utilisation },
 		func(p *plan.Segment, s *result.Segment) []cell {

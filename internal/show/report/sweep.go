@@ -41,7 +41,7 @@ func WriteSweep(w io.Writer, topology string, s *sweep.Summary) error {
 		Sweep: true, Name: topology, Verdict: "OK", Tone: good,
 		Headline: fmt.Sprintf("%s of %s passed", output.Count(len(s.Runs)-s.Failed), output.Plural(s.Planned, "run")),
 		About:    fmt.Sprintf("%s × %s", output.Plural(len(s.Points), "combination"), output.Plural(s.Seeds, "seed")),
-		Problems: failedRuns(s), Tables: []table{pointTable(s)}, Footer: "Made by remplictl sweep.",
+		Problems: firstProblems(slices.Concat(s.Warnings, failedRuns(s))), Tables: []table{pointTable(s)}, Footer: "Made by remplictl sweep.",
 	}
 	switch {
 	case s.Partial:
@@ -49,6 +49,8 @@ func WriteSweep(w io.Writer, topology string, s *sweep.Summary) error {
 		page.Headline += fmt.Sprintf(", %s did not finish", output.Count(s.Planned-len(s.Runs)))
 	case s.Failed > 0:
 		page.Verdict, page.Tone = "FAILED", bad
+	case len(s.Warnings) > 0:
+		page.Verdict, page.Tone = "OK with warnings", warn
 	}
 	// A figure that never varies needs no chart, but one chart stays to choose others in.
 	data := newSweepData(s)
@@ -121,7 +123,7 @@ func failedRuns(s *sweep.Summary) []string {
 			problems = append(problems, fmt.Sprintf("%sseed %d failed: %s", settings, run.Seed, output.Some(run.Failures)))
 		}
 	}
-	return firstProblems(problems)
+	return problems
 }
 
 func pointTable(s *sweep.Summary) table {

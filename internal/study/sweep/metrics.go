@@ -21,6 +21,9 @@ func metrics(r *result.Result) map[string]float64 {
 		at := "traffic." + name + "."
 		m[at+"offered"], m[at+"delivered"] = float64(t.Offered), float64(t.Delivered)
 		m[at+"failed"], m[at+"pending"] = float64(t.Failed), float64(t.Pending)
+		if t.NeverAsked > 0 {
+			m[at+"never_asked"] = float64(t.NeverAsked)
+		}
 		if t.Offered > 0 {
 			m[at+"delivered_percent"] = 100 * float64(t.Delivered) / float64(t.Offered)
 		}

@@ -40,8 +40,10 @@ type Summary struct {
 	Reused        int        `json:"reused"`
 	Failed        int        `json:"failed"`  // an expectation or invariant
 	Partial       bool       `json:"partial"` // some runs are missing
-	Points        []*Point   `json:"points"`
-	Runs          []*Run     `json:"-"` // those that finished, by point and then by seed
+	// Warnings say why points cannot be compared.
+	Warnings []string `json:"warnings"`
+	Points   []*Point `json:"points"`
+	Runs     []*Run   `json:"-"` // those that finished, by point and then by seed
 
 	store *Store
 }
@@ -52,6 +54,8 @@ type Point struct {
 	Runs    int                 `json:"runs"`
 	Passed  int                 `json:"passed"`
 	Metrics map[string]Estimate `json:"metrics"`
+
+	terms *terms // of its first run
 }
 
 // Run is one finished run.
@@ -63,7 +67,8 @@ type Run struct {
 	Failures    []string // the expectations that failed, and the kinds of violation
 	Metrics     map[string]float64
 
-	reused bool
+	reused, devicesMissing bool
+	terms                  *terms
 }
 
 // Execute runs what the store lacks. With an error, or if ctx ends, the summary
@@ -93,6 +98,7 @@ func Execute(outer context.Context, options Options) (*Summary, error) {
 	for i, vars := range combinations {
 		s.addPoint(vars, runs[i*options.Seeds:][:options.Seeds])
 	}
+	s.Warnings = append(s.cutRounds(), s.unequalLoads()...)
 	if s.Partial = len(s.Runs) < len(runs); s.Partial {
 		err = cmp.Or(err, outer.Err())
 	}
@@ -118,7 +124,7 @@ func (o *Options) one(ctx context.Context, vars map[string]string, seed uint64) 
 			return nil, err
 		}
 	}
-	run.Fingerprint, run.Metrics = r.Fingerprint, metrics(r)
+	run.Fingerprint, run.Metrics, run.devicesMissing, run.terms = r.Fingerprint, metrics(r), r.DevicesMissing(), termsOf(p)
 	for _, name := range slices.Sorted(maps.Keys(r.Expectations)) {
 		if !r.Expectations[name] {
 			run.Failures = append(run.Failures, name)
@@ -137,7 +143,7 @@ func (s *Summary) addPoint(vars map[string]string, runs []*Run) {
 		if run == nil {
 			continue
 		}
-		s.Runs = append(s.Runs, run)
+		s.Runs, point.terms, run.terms = append(s.Runs, run), cmp.Or(point.terms, run.terms), nil
 		if point.Runs++; run.reused {
 			s.Reused++
 		} else {

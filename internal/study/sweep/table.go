@@ -12,11 +12,8 @@ import (
 	"github.com/remplictl/rempli/internal/show/output"
 )
 
-const (
-	headlineColumns = 5
-	// tableWidth is the most that a table takes before its columns go on in another.
-	tableWidth = 120
-)
+// tableWidth is the most that a table takes before its columns go on in another.
+const tableWidth = 120
 
 // Select lists the figures that match the patterns, in which * is any text, pattern by pattern.
 func (s *Summary) Select(patterns ...string) []string {
@@ -31,38 +28,6 @@ func (s *Summary) Select(patterns ...string) []string {
 		}
 	}
 	return chosen
-}
-
-// Headline picks the few figures that most people look for first.
-func (s *Summary) Headline() []string {
-	groups := [][]string{
-		// Link layers cannot be compared without their bit rates.
-		slices.DeleteFunc(s.Select("segments.*.bit_rate"), s.alwaysEqual),
-		s.Select("traffic.*.delivered_percent"), s.Select("traffic.*.latency_s.p95"),
-		slices.DeleteFunc(s.Select("faults.*.failover_s"), s.alwaysZero), slices.DeleteFunc(s.Select("faults.*.recovery_s"), s.alwaysZero),
-		s.Select("network.formation_s"),
-	}
-	if len(s.Select("traffic.*")) == 0 {
-		groups = append(groups, s.Select("network.logged_in"), s.Select("segments.*.poll_cycle_slots"), s.Select("segments.*.management_bps"))
-	}
-	// One of each group before a second of any.
-	var chosen []string
-	for rank := range headlineColumns {
-		for _, group := range groups {
-			if rank < len(group) && len(chosen) < headlineColumns {
-				chosen = append(chosen, group[rank])
-			}
-		}
-	}
-	return slices.DeleteFunc(slices.Concat(groups...), func(name string) bool { return !slices.Contains(chosen, name) })
-}
-
-func (s *Summary) alwaysEqual(name string) bool {
-	return !slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Metrics[name].Mean != s.Points[0].Metrics[name].Mean })
-}
-
-func (s *Summary) alwaysZero(name string) bool {
-	return !slices.ContainsFunc(s.Points, func(p *Point) bool { return p.Metrics[name].Max != 0 || p.Metrics[name].N < p.Runs })
 }
 
 // WriteTable writes a row for each point and a column for each of the figures.
@@ -135,7 +100,8 @@ func (p *Point) cell(name string) string {
 		places = 1
 	}
 	text := strconv.FormatFloat(e.Mean, 'f', places, 64)
-	if e.CI95 != nil && !strings.HasSuffix(name, ".bit_rate") { // a setting, not a measurement
+	isSetting := e.Min == e.Max && (strings.HasSuffix(name, ".bit_rate") || strings.HasSuffix(name, ".offered"))
+	if e.CI95 != nil && !isSetting {
 		text += " ± " + strconv.FormatFloat(*e.CI95, 'f', places, 64)
 	}
 	if e.N < p.Runs {
