@@ -65,8 +65,8 @@ func TestClusterNeedsNoFilesAndShowsItsPlacement(t *testing.T) {
 	workers := r.workers(2)
 	const grid = "../topologies/examples/valley.hcl"
 	r.up(grid, "--cluster "+workers[1].address).wantSame(r.up(grid, ""))
-	summary := r.start("up", "testdata/scenarios/two_level.hcl", "--out", t.TempDir(), "--cluster", workers[0].address).wantStatus(0)
-	summary.await(`Placement\n(  127.0.0.1:\d+: [12] shards? of a split island\n){2}`)
+	summary := r.start("up", districtsFile, "--var", "islands=1", "--var", "split=true", "--out", t.TempDir(), "--cluster", workers[0].address).wantStatus(0)
+	summary.await(`Placement\n(  127.0.0.1:\d+: [1-3] shards? of a split island\n){2}`)
 	for _, w := range workers {
 		w.signal(os.Interrupt)
 		if text := w.wantStatus(0).stdout.String(); strings.Count(text, "\n") != 1 {

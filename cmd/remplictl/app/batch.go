@@ -11,6 +11,7 @@ import (
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
 	"github.com/remplictl/rempli/internal/show/output"
+	"github.com/remplictl/rempli/internal/study/parallel"
 )
 
 // batchExtension is a feature of both sweep and chaos in a file of its own,
@@ -27,7 +28,7 @@ var batchExtensions []batchExtension
 type batch struct {
 	cli      *cli.Context
 	run      plan.Runner
-	parallel int // how many calls of run may overlap
+	parallel parallel.Width // how many calls of run may overlap
 	// cleanups run in reverse when the command ends, however it does.
 	cleanups []func()
 }
@@ -47,7 +48,7 @@ func inBatch(c *cli.Context, runs int, do func(*batch) error) error {
 	if err != nil {
 		return err
 	}
-	b := &batch{cli: c, parallel: threads, run: func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
+	b := &batch{cli: c, parallel: parallel.Fixed(threads), run: func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
 		return engine.Run(ctx, p, engine.Options{Threads: max(threads/runs, 1)})
 	}}
 	defer func() {

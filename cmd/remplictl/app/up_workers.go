@@ -55,9 +55,12 @@ func batchOnCluster(b *batch) error {
 	if err != nil {
 		return err
 	}
+	b.cleanups = append(b.cleanups, pool.Close)
 	// Twice as many, so that a run is ready whenever a thread falls free.
-	_, threads := pool.Size()
-	b.parallel, b.cleanups = 2*threads, append(b.cleanups, pool.Close)
+	b.parallel = func() int {
+		_, threads := pool.Size()
+		return 2 * threads
+	}
 	b.run = func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
 		return pool.Run(ctx, p, cluster.RunOptions{OneOfMany: true})
 	}

@@ -69,8 +69,8 @@ func TestPlacement(t *testing.T) {
 		oneOfMany             bool
 		workers, splitWorkers int
 	}{
-		{"1", nil, false, 3, 3},
-		{"2", nil, false, 3, 2},
+		{"1", nil, false, 1, 0},
+		{"2", nil, false, 2, 0},
 		{"3", nil, false, 3, 0},
 		{"2", new(false), false, 2, 0},
 		{"3", new(true), false, 3, 3},
@@ -94,7 +94,7 @@ func TestPlacement(t *testing.T) {
 
 func TestAStoppedSplitIsTheRunOfThatLength(t *testing.T) {
 	p := districts("1")
-	p.Split, p.Duration = nil, 1000*time.Hour
+	p.Split, p.Duration = new(true), 1000*time.Hour
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	stopped := must(startPool(t, 3).Run(ctx, p, RunOptions{Progress: func(float64) { stop() }}))

@@ -21,6 +21,8 @@ const (
 	maxAttempts = 5
 	// lotsPerThread lets fast workers take more than slow ones.
 	lotsPerThread = 4
+	// hugeIslandDevices may not fit one worker. A smaller island runs far faster whole than split.
+	hugeIslandDevices = 250_000
 )
 
 // RunOptions change only how a plan is spread.
@@ -56,9 +58,9 @@ func (p *Pool) Run(ctx context.Context, pl *plan.Plan, options RunOptions) (*res
 	j.ledger = ledger{progress: options.Progress, weight: j.layout.Weight(j.layout.LargestFirst()), shares: map[string]*share{}}
 	workers, threads := p.Size()
 	if options.OneOfMany {
-		workers, threads = 1, 0
+		threads = 0
 	}
-	err := j.runLots(j.cut(workers, threads))
+	err := j.runLots(cut(j.layout, workers, threads))
 	j.loads.Range(func(key, _ any) bool {
 		if v, ok := key.(*visit); ok {
 			v.tell(&order{Kind: orderForget, Job: j.id})
@@ -72,21 +74,22 @@ func (p *Pool) Run(ctx context.Context, pl *plan.Plan, options RunOptions) (*res
 	return r, err
 }
 
-// cut splits the largest island that has several shards, if the plan says so or
-// workers would otherwise stand idle.
-func (j *job) cut(workers, threads int) []*lot {
-	l := j.layout
+// cut splits the largest island that has several shards, if the plan says so or it is huge.
+func cut(l *engine.Layout, workers, threads int) []*lot {
 	islands := l.LargestFirst()
-	parts := workers - len(islands) + 1
-	if asked := l.Plan.Split; asked != nil && *asked {
-		parts, _ = j.pool.Size()
-	} else if asked != nil {
-		parts = 1
-	}
 	var lots []*lot
-	if i := slices.IndexFunc(islands, func(island int) bool { return len(l.Islands[island].Shards) > 1 }); i >= 0 && parts > 1 {
-		lots = append(lots, &lot{[]int{islands[i]}, min(parts, len(l.Islands[islands[i]].Shards))})
-		islands = slices.Delete(islands, i, i+1)
+	if i := slices.IndexFunc(islands, func(island int) bool { return len(l.Islands[island].Shards) > 1 }); i >= 0 {
+		largest := &l.Islands[islands[i]]
+		parts := (largest.Devices + hugeIslandDevices - 1) / hugeIslandDevices
+		if asked := l.Plan.Split; asked != nil && *asked {
+			parts = workers
+		} else if asked != nil {
+			parts = 1
+		}
+		if parts = min(parts, workers, len(largest.Shards)); parts > 1 {
+			lots = append(lots, &lot{[]int{islands[i]}, parts})
+			islands = slices.Delete(islands, i, i+1)
+		}
 	}
 	for _, whole := range l.Lots(islands, max(threads*lotsPerThread, 1)) {
 		lots = append(lots, &lot{whole, 1})
@@ -123,7 +126,8 @@ func (j *job) seeThrough(alive, claiming context.Context, l *lot, claimed []*vis
 			l.parts = len(claimed) - 1
 			j.pool.config.Log.Warn("starting the split island again", "parts", l.parts, "reason", err)
 		case attempts == maxAttempts:
-			return fmt.Errorf("gave up on a task after %d attempts; its workers may lack memory. The last was %w", attempts, err)
+			return fmt.Errorf("gave up on a task after %d attempts. The last was %w. If its workers are still running, check the network; "+
+				"if they were killed, they may lack memory, which split = true in the simulation block spreads", attempts, err)
 		default:
 			attempts++
 		}

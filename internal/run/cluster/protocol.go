@@ -29,7 +29,7 @@ type order struct {
 	Kind    orderKind
 	ID, Job uint64
 	Plan    []byte // an encoded outline
-	Threads int    // the most that the job may use, or 0
+	Threads int    // the most that the caller's jobs may use together, or 0
 	Task    *task
 }
 

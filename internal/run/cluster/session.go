@@ -21,6 +21,7 @@ type session struct {
 	worker *Worker
 	member *mesh.Member
 	link   *mesh.Link
+	cores  *engine.Cores // the caller's part of the worker's, for all its jobs
 	jobs   map[uint64]*heldJob
 	calls  sync.WaitGroup
 	ends   sync.Map // the ID of each call under way to its *callEnds
@@ -78,10 +79,10 @@ func (s *session) announce() {
 func (s *session) obey(o *order) {
 	switch o.Kind {
 	case orderLoad:
-		job := &heldJob{cores: s.worker.cores.Account(), covered: map[int]bool{}}
-		if o.Threads > 0 && o.Threads < job.cores.Count() {
-			job.cores = engine.NewCores(o.Threads)
+		if s.cores == nil {
+			s.cores = s.worker.cores.Limited(o.Threads)
 		}
+		job := &heldJob{cores: s.cores.Account(), covered: map[int]bool{}}
 		s.jobs[o.Job] = job
 		s.begin(o.ID, func(_, _ context.Context, _ *notice) error { return job.load(o.Plan, s.worker.parts) })
 	case orderRun:

@@ -11,6 +11,7 @@ import (
 // would only borrow it.
 type Cores struct {
 	taken chan struct{}
+	outer *Cores // a larger budget, from which each thread is taken too
 	mutex sync.Mutex
 	peak  int
 }
@@ -24,7 +25,15 @@ func NewCores(threads int) *Cores {
 }
 
 // Account shares the budget, and has a Peak of its own.
-func (c *Cores) Account() *Cores { return &Cores{taken: c.taken, peak: 1} }
+func (c *Cores) Account() *Cores { return &Cores{taken: c.taken, outer: c.outer, peak: 1} }
+
+// Limited uses at most that many of the budget's threads, or with 0 any number.
+func (c *Cores) Limited(threads int) *Cores {
+	if threads <= 0 || threads >= c.Count() {
+		return c
+	}
+	return &Cores{taken: make(chan struct{}, threads), outer: c, peak: 1}
+}
 
 // Count is the size of the budget.
 func (c *Cores) Count() int { return cap(c.taken) }
@@ -49,6 +58,10 @@ func (c *Cores) acquire(ctx context.Context) bool {
 	}
 	select {
 	case c.taken <- struct{}{}:
+		if c.outer != nil && !c.outer.acquire(ctx) {
+			<-c.taken
+			return false
+		}
 		c.notePeak()
 		return true
 	case <-ctx.Done():
@@ -61,6 +74,10 @@ func (c *Cores) borrow(wanted int) int {
 	for got := range wanted {
 		select {
 		case c.taken <- struct{}{}:
+			if c.outer != nil && c.outer.borrow(1) == 0 {
+				<-c.taken
+				return got
+			}
 			c.notePeak()
 		default:
 			return got
@@ -70,6 +87,9 @@ func (c *Cores) borrow(wanted int) int {
 }
 
 func (c *Cores) release(threads int) {
+	if c.outer != nil {
+		c.outer.release(threads)
+	}
 	for range threads {
 		<-c.taken
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/engine"
+	"github.com/remplictl/rempli/internal/study/parallel"
 	"github.com/remplictl/rempli/topologies"
 )
 
@@ -70,7 +71,7 @@ func surveyed(t *testing.T) (*topologies.Topology, *Survey) {
 
 func TestWhatFailsWithoutFaultsRaisesNoAlarm(t *testing.T) {
 	topology, _ := surveyed(t)
-	o, err := Search(t.Context(), topology.Plan, Options{Runs: 30, Run: local, Parallel: 2})
+	o, err := Search(t.Context(), topology.Plan, Options{Runs: 30, Run: local, Parallel: parallel.Fixed(2)})
 	if err != nil || o.Runs != 30 || o.Failures > 0 {
 		t.Fatalf("%+v, %v", o, err)
 	}
@@ -174,7 +175,7 @@ func TestShrinkingKeepsJustTheFaultsThatMatter(t *testing.T) {
 	if f := one.Findings[0]; !slices.ContainsFunc(f.examples, func(e Example) bool { return e.FaultsDrawn > 3 }) || len(f.Trial.Faults) != 3 || len(f.Trial.Traffic) != 0 {
 		t.Errorf("%d faults shrank to %+v", f.FaultsDrawn, f.Trial)
 	}
-	if many, _ := Search(t.Context(), topology.Plan, Options{Runs: 100, Run: run, Parallel: 8}); !reflect.DeepEqual(many, one) {
+	if many, _ := Search(t.Context(), topology.Plan, Options{Runs: 100, Run: run, Parallel: parallel.Fixed(8)}); !reflect.DeepEqual(many, one) {
 		t.Errorf("in parallel %+v, alone %+v", many, one)
 	}
 }

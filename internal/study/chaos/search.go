@@ -7,9 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/study/parallel"
 )
 
 // Shrinking takes many runs, so it is kept to some examples of some findings.
@@ -24,7 +23,7 @@ var errPartial = errors.New("a run did not reach its end")
 type Options struct {
 	Runs     int
 	Run      plan.Runner
-	Parallel int // how many calls of Run may overlap
+	Parallel parallel.Width // how many calls of Run may overlap
 	// Surveyed is called before the first trial, and Progress after each. Either may be nil.
 	Surveyed func(*Survey)
 	Progress func(done float64)
@@ -74,8 +73,7 @@ func Search(ctx context.Context, p *plan.Plan, options Options) (*Outcome, error
 	if err != nil {
 		return o, err
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(options.Parallel, 1))
+	group, ctx := parallel.WithContext(ctx, options.Parallel)
 	for _, finding := range o.Findings[:min(len(o.Findings), maxShrunk)] {
 		group.Go(func() error { return s.shrink(ctx, options.Run, finding) })
 	}
@@ -84,8 +82,7 @@ func Search(ctx context.Context, p *plan.Plan, options Options) (*Outcome, error
 
 func (o *Outcome) runTrials(outer context.Context, options *Options) error {
 	var mutex sync.Mutex
-	group, ctx := errgroup.WithContext(outer)
-	group.SetLimit(max(options.Parallel, 1))
+	group, ctx := parallel.WithContext(outer, options.Parallel)
 	for number := 1; number <= options.Runs && ctx.Err() == nil; number++ {
 		group.Go(func() error {
 			trial, aims := o.Survey.draw(number)

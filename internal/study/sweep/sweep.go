@@ -7,10 +7,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/study/parallel"
 )
 
 // Format is the version of sweep.json.
@@ -24,7 +23,7 @@ type Options struct {
 	// Load makes the plan of one run. The seed shapes generated media, so each run has its own.
 	Load     func(vars map[string]string, seed uint64) (*plan.Plan, error)
 	Run      plan.Runner
-	Parallel int // how many calls of Load or Run may overlap
+	Parallel parallel.Width // how many calls of Load or Run may overlap
 	Store    *Store
 	Progress func(done float64) // may be nil; called from any goroutine
 }
@@ -79,8 +78,7 @@ func Execute(outer context.Context, options Options) (*Summary, error) {
 		return nil, err
 	}
 	runs := make([]*Run, len(combinations)*options.Seeds)
-	group, ctx := errgroup.WithContext(outer)
-	group.SetLimit(max(options.Parallel, 1))
+	group, ctx := parallel.WithContext(outer, options.Parallel)
 	var done atomic.Int64
 	// Seed by seed, so that a sweep cut short has something of every point.
 	for i := 0; i < len(runs) && ctx.Err() == nil; i++ {

@@ -21,8 +21,8 @@ import (
 	"github.com/remplictl/rempli/internal/run/cluster/gate"
 )
 
-// piecesPerBatch keeps a batch under gRPC's limit of 4 MiB, above which it would vanish.
-const piecesPerBatch = 8
+// piecesPerBatch lets a batch cross a link of 20 kB/s before the other end takes it for silent.
+const piecesPerBatch = 4
 
 // node is what members and clients have in common.
 type node struct {

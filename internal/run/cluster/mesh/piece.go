@@ -12,7 +12,8 @@ const (
 	pieceLast
 
 	pieceHeaderBytes = 1 + 8
-	pieceBytes       = 256 << 10
+	// pieceBytes is small because nothing of a batch is heard until all of it has crossed a slow link.
+	pieceBytes = 16 << 10
 	// maxMessageBytes holds the plan of some 40 million devices.
 	maxMessageBytes int64 = 2<<30 - 1
 )
