@@ -82,13 +82,8 @@ func TestChaosFindsNothing(t *testing.T) {
 	}
 }
 
-// plantedBugs change the source in one build, in which $PLANTED_BUG switches one of them on.
-var plantedBugs = []struct {
-	name, file   string
-	sound, buggy string // planted is true in buggy while the bug is on
-	check        string
-	mostFaults   int
-}{
+// plantedBugs show only under faults.
+var plantedBugs = []plantedBug{
 	{
 		"no duplicate suppression", "actors/transport/qm_inbound.go",
 		"e != nil && e.transfer >= f.Transfer", "e != nil && e.transfer >= f.Transfer && !planted", "duplicate", 1,
@@ -113,7 +108,7 @@ var plantedBugs = []struct {
 
 func buildWithPlantedBugs(t *testing.T) string {
 	folder, sources := t.TempDir(), map[string]string{}
-	for _, bug := range plantedBugs {
+	for _, bug := range slices.Concat(plantedBugs, plantedDefects) {
 		path, _ := filepath.Abs(filepath.Join("..", bug.file))
 		if sources[path] == "" {
 			text, err := os.ReadFile(path)

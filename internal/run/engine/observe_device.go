@@ -39,6 +39,9 @@ func (d *Device) stopped(child *kernel.Cell) {
 	}
 }
 
+// StatusSetFromOutside tells the observers that any status bits of the device are right.
+func (d *Device) StatusSetFromOutside() { d.witness.StatusSetFromOutside() }
+
 func (s *Shard) onSlotSupervision(event supervision.Event, child *kernel.Cell) {
 	s.recordSupervision(event, plan.None, child)
 }

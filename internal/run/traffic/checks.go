@@ -31,6 +31,9 @@ func (w *Witness) Arrived(in *transport.Indication) {
 		_, isTarget := slices.BinarySearch(o.multicastTargets[traffic], w.device)
 		misplaced = !isTarget
 	}
+	if needsProof(block) && !misplaced {
+		w.attest(traffic, subject, in.Label)
+	}
 	key := arrivalKey{traffic, subject, w.device}
 	if o.arrivals[key] == nil {
 		o.arrivals[key] = &rounds{}
@@ -50,16 +53,18 @@ func (w *Witness) Arrived(in *transport.Indication) {
 
 func (w *Witness) checkAnswer(order heldOrder, outcome *transport.Outcome) {
 	o := w.office
-	switch block := o.block(outcome.Label); block.Kind {
+	block := o.block(outcome.Label)
+	if needsProof(block) && !order.arrived {
+		w.violate("undelivered", outcome.Label, "was confirmed, but never reached the other end")
+	}
+	switch block.Kind {
 	case plan.Request:
 		if block.Application != "" && !order.answeredWith(outcome.Data) ||
 			block.Application == "" && !bytes.Equal(outcome.Data, driver.Payload(outcome.Label, true, block.ResponseSize)) {
 			w.corrupted(outcome.Label, "got a response with wrong bytes")
 		}
 	case plan.Status:
-		if outcome.Status != 0 && outcome.Status != driver.StatusBits(o.plan.Devices[o.subject(outcome.Label)].Address) {
-			w.corrupted(outcome.Label, "got the wrong status bits")
-		}
+		w.checkStatus(outcome)
 	}
 }
 

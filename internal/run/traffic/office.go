@@ -79,13 +79,15 @@ func (o *Office) tally(traffic int) *Tally {
 type noteKind uint8
 
 const (
-	noteOrder   noteKind = iota // ledger to witness
-	noteOutcome                 // witness to ledger
-	noteDown                    // the device could not take the order
-	noteArrival                 // unconfirmed data has reached Device
-	noteAnswer                  // an application has answered a request that Device may hold
-	noteFound                   // a job has achieved something
-	noteCheck                   // ledger to the meter that a finding is about
+	noteOrder     noteKind = iota // ledger to witness
+	noteOutcome                   // witness to ledger
+	noteDown                      // the device could not take the order
+	noteArrival                   // unconfirmed data has reached Device
+	noteAnswer                    // an application has answered a request that Device may hold
+	noteFound                     // a job has achieved something
+	noteCheck                     // ledger to the meter that a finding is about
+	noteProof                     // an order that Device may hold has arrived
+	noteOddStatus                 // Device was said to show the bits in Digest
 )
 
 type note struct {
@@ -125,6 +127,10 @@ func (o *Office) take(n *note) {
 		o.ledger.errands[n.Label].try.found(n)
 	case noteCheck:
 		o.check(n)
+	case noteProof:
+		o.witnesses[n.Device].takeProof(n)
+	case noteOddStatus:
+		o.witnesses[n.Device].judgeStatus(n)
 	case noteArrival:
 		o.ledger.settle(entryKey{n.Label, n.Device}, n.At, "")
 	default:

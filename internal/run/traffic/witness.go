@@ -27,14 +27,17 @@ type Witness struct {
 	held     map[link.Label]heldOrder
 	auditing bool
 	jobs     *Witness // of an access point's concentrator
+
+	everStopped, statusFromOutside bool
 }
 
 type heldOrder struct {
 	ledger   kernel.ShardID
 	deadline kernel.Time
 	// putOff is the timeout of an order that an ailing device may not have begun to count.
-	putOff kernel.Time
-	answer *uint64 // the digest of what an application has answered
+	putOff  kernel.Time
+	answer  *uint64 // the digest of what an application has answered
+	arrived bool    // see needsProof
 }
 
 // Witness makes a device's witness and the settings of its driver.
@@ -114,6 +117,7 @@ func (w *Witness) audit() {
 // Stopped is for when an actor of the device has crashed or been halted. The
 // orders that a driver holds are lost with it.
 func (w *Witness) Stopped(cell *kernel.Cell) {
+	w.everStopped = true
 	if cell == w.driver && len(w.held) > 0 {
 		for _, label := range w.heldLabels() {
 			w.Concluded(&transport.Outcome{Label: label, Failure: transport.Restarted})

@@ -145,7 +145,11 @@ func (w *World) Apply(in *Input) error {
 	case in.Response != nil && w.hasTransport(in.Response.Device):
 		return w.respond(in.Response)
 	case in.Status != nil && w.hasTransport(in.Status.Device):
-		return w.demux(in.Status.Device).pass(&transport.SetStatus{Bits: in.Status.Bits})
+		err := w.demux(in.Status.Device).pass(&transport.SetStatus{Bits: in.Status.Bits})
+		if err == nil {
+			w.device(in.Status.Device).StatusSetFromOutside()
+		}
+		return err
 	case in.Listen != nil && w.hasTransport(in.Listen.Device):
 		w.demux(in.Listen.Device).listening = in.Listen.Open
 		return nil
