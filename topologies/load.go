@@ -133,6 +133,7 @@ func (l *loader) decode(file *block, options Options) {
 		l.decodeMeters(b)
 	}
 	l.installMeters()
+	l.warnOfOverload()
 	for _, b := range file.named("fault", "kind", "name") {
 		l.decodeFault(b)
 	}

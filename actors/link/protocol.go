@@ -43,6 +43,11 @@ type Profile struct {
 	Slaves int
 	// MoreSlaves completes "Raise ..." likewise.
 	MoreSlaves string
+	// Crowd is the most slaves with which it was seen to form, where more are let in but choke it. 0 means any number.
+	Crowd int
+	// FrameTime is the least for which a frame keeps the medium, however little it
+	// holds. With PayloadBytes and the bit rate it tells traffic that cannot be carried.
+	FrameTime time.Duration
 	// Repeaters says that a station may relay and have no transport layer.
 	Repeaters bool
 	// OnlyRepeatersRelay says that no other slave does.

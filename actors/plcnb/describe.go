@@ -16,16 +16,26 @@ var (
 
 func describe(name string, interrogation bool) *link.Protocol {
 	return &link.Protocol{
-		Name: name, Block: "plcnb", LinkType: 149, TrailerBytes: 2, Profile: profile,
+		Name: name, Block: "plcnb", LinkType: 150, TrailerBytes: 2, Profile: profile,
 		Configure: func(b setting.Block) link.Layer { return configure(b, interrogation) },
 	}
 }
 
 func profile(layer link.Layer) link.Profile {
+	c := layer.(*Config)
+	t := newTiming(c)
 	return link.Profile{
 		Repeaters: true, Hops: frame.MaxHops, Formation: time.Hour, Timeout: 30 * time.Minute,
-		PayloadBytes: layer.(*Config).PayloadBytes, Broadcast: link.Acknowledged,
+		PayloadBytes: c.PayloadBytes, Broadcast: link.Acknowledged,
+		FrameTime: t.AirTime(frame.Data.Bytes(1, 0)) + t.AckTime(), Crowd: c.crowd(),
 	}
+}
+
+// crowd is measured at the default bit rate, as docs/protocols/plcnb.md describes.
+// That it grows in proportion to the bit rate is assumed.
+func (c *Config) crowd() int {
+	const atDefaultRate = 1000
+	return max(atDefaultRate*c.BitsPerSecond/DefaultConfig().BitsPerSecond, 1)
 }
 
 func configure(b setting.Block, interrogation bool) *Config {

@@ -17,10 +17,13 @@ const day = 24 * time.Hour
 
 func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
+	const slotsPerSuperframe = 16
+	f := c.Figures()
 	return link.Profile{
-		Slaves: c.Figures().Devices, MoreSlaves: "beacon_order or lower bidirectional_slots", Repeaters: true,
+		Slaves: f.Devices, MoreSlaves: "beacon_order or lower bidirectional_slots", Repeaters: true,
 		OnlyRepeatersRelay: true, Hops: MaxTier,
-		Formation: time.Hour, Timeout: 30 * time.Minute, PayloadBytes: c.Figures().PayloadBytes, Analyze: c.analyze,
+		Formation: time.Hour, Timeout: 30 * time.Minute, Analyze: c.analyze,
+		PayloadBytes: f.PayloadBytes, FrameTime: f.BeaconInterval / time.Duration(f.Superframes*slotsPerSuperframe),
 	}
 }
 

@@ -2,7 +2,7 @@
 --
 --   wireshark -X lua_script:rempli.lua lv.pcapng
 --
--- Link type 147 is REMPLI, 148 the basic link layer and 149 PLC-NB. Each carries
+-- Link type 147 is REMPLI, 148 the basic link layer and 150 PLC-NB. Each carries
 -- frames of the transport layer, whose fields begin with "rempli_tl".
 
 local EVERYONE = 0xffffffff
@@ -382,4 +382,6 @@ end
 local link_types, encapsulations = DissectorTable.get("wtap_encap"), wtap_encaps or wtap
 link_types:add(encapsulations.USER0, sfn)
 link_types:add(encapsulations.USER1, basic)
+link_types:add(encapsulations.USER3, plcnb)
+-- Release 5b7d80f wrote PLC-NB as 149, which macOS uses for its own captures.
 link_types:add(encapsulations.USER2, plcnb)
