@@ -7,10 +7,8 @@ package app
 import (
 	"context"
 	"os"
-	"os/signal"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -23,10 +21,7 @@ import (
 // given with [rempli.LinkLayer], [rempli.ChannelModel] and [rempli.Application].
 // Other options have no effect, since flags set those.
 func Main(with ...rempli.Option) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first Ctrl-C lets a command wind up; a second one ends it at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(finish(run(ctx, os.Args, launch.Apply(with).Parts), os.Stderr))
+	os.Exit(finish(run(untilSignalled(), os.Args, launch.Apply(with).Parts), os.Stderr))
 }
 
 // makers run after every init function, so that files can extend each other's commands.

@@ -64,7 +64,7 @@ func replay(c *cli.Context) (err error) {
 	}
 	r := &replayRun{}
 	if r.recording, err = os.Open(filepath.Join(folder, recorder.File)); errors.Is(err, fs.ErrNotExist) {
-		return badInput(fmt.Errorf("%s has no %s, so it is not the results folder of a live run. `remplictl up DIR/%s` repeats any other run", folder, recorder.File, output.ResolvedFile))
+		return badInput(fmt.Errorf("%s has no %s, so it is not the results folder of a live run, or that had --no-record. `remplictl up DIR/%s` repeats any other run", folder, recorder.File, output.ResolvedFile))
 	} else if err != nil {
 		return badInput(err)
 	}
@@ -90,7 +90,7 @@ func (r *replayRun) replay(ctx context.Context) (*result.Result, error) {
 	began, w := time.Now(), world.New(r.topology.Plan, r.topology.Fault, *r.options)
 	// The new folder gets the recording too, without which its topology would not repeat the run.
 	var damage error
-	err := r.folder.Write(recorder.File, func(kept io.Writer) error {
+	err := r.folder.WritePrivate(recorder.File, func(kept io.Writer) error {
 		r.verdict, damage = recorder.Replay(ctx, io.TeeReader(r.recording, kept), w, r.options.Threads)
 		return damage
 	})

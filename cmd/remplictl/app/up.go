@@ -69,6 +69,8 @@ type upRun struct {
 	stoppable bool
 	// endedAsMeant keeps a partial run from counting as unfinished.
 	endedAsMeant bool
+	// unsaved is why files of the run are missing, once it has been reported.
+	unsaved error
 	// cleanups run in reverse when up ends, however it does.
 	cleanups []func()
 }
@@ -159,6 +161,7 @@ func (r *upRun) report(outcome *result.Result) error {
 			problems = append(problems, extension.after(r, outcome))
 		}
 	}
+	r.unsaved = errors.Join(problems...)
 	notes := r.cli.App.Writer
 	if r.cli.Bool("json") {
 		notes = r.cli.App.ErrWriter

@@ -55,7 +55,7 @@ func writeJUnit(r *upRun, outcome *result.Result) error {
 		return nil
 	}
 	folder := output.Folder{Path: filepath.Dir(path)}
-	return folder.Write(filepath.Base(path), func(w io.Writer) error { return expect.WriteJUnit(w, r.topology.Plan, outcome) })
+	return folder.Write(filepath.Base(path), func(w io.Writer) error { return expect.WriteJUnit(w, r.topology.Plan, outcome, r.endedAsMeant) })
 }
 
 // explainBesideJSON shows failed expectations where there is no summary to do so.

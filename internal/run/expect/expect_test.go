@@ -147,7 +147,7 @@ func TestJUnit(t *testing.T) {
 		r.Partial = partial
 		Judge(p, r)
 		var text strings.Builder
-		if err := WriteJUnit(&text, p, r); err != nil || xml.Unmarshal([]byte(text.String()), &s) != nil {
+		if err := WriteJUnit(&text, p, r, false); err != nil || xml.Unmarshal([]byte(text.String()), &s) != nil {
 			t.Fatalf("%v\n%s", err, &text)
 		}
 		return s

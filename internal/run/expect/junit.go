@@ -50,7 +50,8 @@ type junitNote struct {
 }
 
 // WriteJUnit writes a test case for each expectation, and one for the invariants.
-func WriteJUnit(w io.Writer, p *plan.Plan, r *result.Result) error {
+// A partial run is an error unless it ended as meant, as for the exit status.
+func WriteJUnit(w io.Writer, p *plan.Plan, r *result.Result, endedAsMeant bool) error {
 	suite := junitSuite{Name: p.Name, Properties: []junitProperty{{"seed", fmt.Sprint(r.Seed)}, {"fingerprint", r.Fingerprint}}}
 	const unfinished = "the run was stopped before its end"
 	for i := range p.Expectations {
@@ -72,7 +73,7 @@ func WriteJUnit(w io.Writer, p *plan.Plan, r *result.Result) error {
 			invariants.Failure.Text += fmt.Sprintf("at %g s, %s in %s: %s\n", v.AtS, v.Kind, v.Where, v.Text)
 		}
 		suite.Failures++
-	} else if r.Partial {
+	} else if r.Partial && !endedAsMeant {
 		invariants.Error = &junitNote{Message: unfinished}
 		suite.Errors++
 	}

@@ -34,7 +34,9 @@ type Options struct {
 	Speed  float64
 	Paused bool
 	Record io.Writer
-	Warn   func(text string) // for any goroutine
+	// RecordLimitBytes ends the recording, and not the run. 0 means no limit.
+	RecordLimitBytes int64
+	Warn             func(text string) // for any goroutine
 }
 
 // Network is a world that runs against the wall clock. Any goroutine may use it.
@@ -62,6 +64,7 @@ type Network struct {
 	recorder   *recorder.Writer
 	checkpoint moment
 	complained time.Time
+	toldFull   bool
 	listeners  map[int]func(*world.Notice)
 	outcomes   map[Outcome]int64
 }
@@ -72,7 +75,7 @@ func New(p *plan.Plan, readFault world.FaultReader, options Options) *Network {
 	n := &Network{
 		Directory: w.Directory, Warn: options.Warn, wake: make(chan struct{}, 1), ended: make(chan struct{}),
 		world: w, threads: options.Engine.Threads, pace: pacer{speed: options.Speed, paused: options.Paused}, stride: shortestStride,
-		recorder: recorder.NewWriter(options.Record), listeners: map[int]func(*world.Notice){}, outcomes: map[Outcome]int64{},
+		recorder: recorder.NewWriter(options.Record, options.RecordLimitBytes), listeners: map[int]func(*world.Notice){}, outcomes: map[Outcome]int64{},
 	}
 	w.OnNotice = n.notify
 	return n
@@ -118,6 +121,7 @@ func (n *Network) Run(ctx context.Context) (*result.Result, error) {
 	r := outcome()
 	r.Engine.Threads, r.Engine.WallS = n.world.Threads(n.threads), time.Since(began.wall).Seconds()
 	close(n.ended)
+	defer n.tellIfFull()
 	return r, n.recorder.Close()
 }
 
@@ -161,7 +165,15 @@ func (n *Network) review() {
 		n.checkpoint = now
 		n.recorder.Checkpoint(n.world, false)
 	}
+	n.tellIfFull()
 	n.releaseSteps(now.simulated)
+}
+
+func (n *Network) tellIfFull() {
+	if !n.toldFull && n.recorder.Full() {
+		n.toldFull = true
+		n.Warn("the recording has reached its limit and ends here, so a replay will too. The run goes on. --record-limit sets another limit.")
+	}
 }
 
 // takeCalls goes on for a turn at most, and reports whether it has left none.

@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 	"unicode"
 
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/errno"
 )
 
 // The files that every results folder has, besides its tables.
@@ -96,8 +96,18 @@ func (f *Folder) File(name string) string { return filepath.Join(f.Path, name) }
 
 // Write makes a file that appears whole or not at all.
 func (f *Folder) Write(name string, content func(io.Writer) error) error {
+	return f.write(name, 0o666, content)
+}
+
+// WritePrivate is Write for a file that only its owner may read.
+func (f *Folder) WritePrivate(name string, content func(io.Writer) error) error {
+	_ = os.Remove(f.File(name) + ".part") // a leftover would keep its permissions
+	return f.write(name, 0o600, content)
+}
+
+func (f *Folder) write(name string, mode fs.FileMode, content func(io.Writer) error) error {
 	path := f.File(name)
-	file, err := os.Create(path + ".part")
+	file, err := os.OpenFile(path+".part", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 	if err != nil {
 		return WriteError(path, err)
 	}
@@ -133,7 +143,7 @@ func WriteError(path string, err error) error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		err = inner.Err
 	}
-	if errors.Is(err, syscall.ENOSPC) {
+	if errno.DiskFull.Caused(err) {
 		return fmt.Errorf("cannot write %s: the disk is full (%w). Free some space, or choose another folder with --out", path, err)
 	}
 	return fmt.Errorf("cannot write %s: %w. Choose another folder with --out", path, err)

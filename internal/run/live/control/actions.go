@@ -127,5 +127,8 @@ func (s *Server) down(ctx context.Context, _ *struct{}) (any, error) {
 	if s.outcome == nil {
 		return nil, &Refusal{http.StatusInternalServerError, "the run has ended without a result"}
 	}
+	if s.unsaved != nil {
+		return nil, &Refusal{http.StatusInternalServerError, fmt.Sprintf("the run has ended (%s), but its results are not saved whole: %v", output.Verdict(s.outcome), s.unsaved)}
+	}
 	return Ending{output.Verdict(s.outcome), s.outcome.SimulatedS, s.outcome.Fingerprint, s.Results}, nil
 }

@@ -8,7 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
+
+	"github.com/remplictl/rempli/internal/text/errno"
 )
 
 // FolderVariable names another folder for the signposts of running networks.
@@ -85,7 +86,7 @@ func follow(ctx context.Context, path string) (s Signpost, alive bool) {
 		return s, false
 	}
 	id, err := (&Client{Address: s.Address}).Ping(ctx)
-	if errors.Is(err, syscall.ECONNREFUSED) || err == nil && id != s.ID {
+	if errno.ConnectionRefused.Caused(err) || err == nil && id != s.ID {
 		_ = os.Remove(path)
 	}
 	return s, err == nil && id == s.ID

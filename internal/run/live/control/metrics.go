@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"maps"
+	"math"
 	"net/http"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -111,6 +112,9 @@ func (s sample) traffic(of *result.Traffic) {
 	s.counter("traffic_delivered_total", "Operations that were delivered.", of.Delivered)
 	s.counter("traffic_failed_total", "Operations that failed.", of.Failed)
 	latency := of.LatencyS
+	if latency.Count == 0 { // as Prometheus has it, since 0 would be a very good latency
+		latency.P50, latency.P95, latency.P99 = math.NaN(), math.NaN(), math.NaN()
+	}
 	s.out <- prometheus.MustNewConstSummary(s.describe("traffic_latency_seconds", "Simulated time to delivery, over the whole run."),
 		uint64(latency.Count), latency.Mean*float64(latency.Count), map[float64]float64{0.5: latency.P50, 0.95: latency.P95, 0.99: latency.P99})
 }

@@ -10,10 +10,9 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"time"
-
-	"golang.org/x/net/netutil"
 
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/live"
@@ -64,28 +63,30 @@ type Server struct {
 	restUntil     time.Time
 
 	closing chan struct{}
-	outcome *result.Result // set before closing is closed
+	// Both are set before closing is closed.
+	outcome *result.Result
+	unsaved error
 }
 
 // Serve takes over a listener.
 func Serve(network *live.Network, listener net.Listener, config Config) *Server {
 	s := &Server{
-		Config: config, ID: rand.Text(), network: network, listener: netutil.LimitListener(listener, maxConnections),
+		Config: config, ID: rand.Text(), network: network, listener: listener,
 		waiting: make(chan struct{}, maxWaiting), closing: make(chan struct{}),
 		layout: sync.OnceValue(func() *report.Network { return report.NewNetwork(network.Plan) }),
 	}
 	s.http = &http.Server{
 		Handler: s.routes(), ReadTimeout: readTimeout, WriteTimeout: writeTimeout, MaxHeaderBytes: maxHeaderBytes,
-		ErrorLog: log.New(io.Discard, "", 0),
+		ErrorLog: log.New(io.Discard, "", 0), ConnState: (&connections{busy: map[net.Conn]bool{}}).changed,
 	}
 	go func() { _ = s.http.Serve(s.listener) }() // it ends with the listener
 	return s
 }
 
 // Close is for when the results are saved, or never will be. It frees the port, then answers `down`.
-func (s *Server) Close(outcome *result.Result) {
+func (s *Server) Close(outcome *result.Result, unsaved error) {
 	s.listener.Close()
-	s.outcome = outcome
+	s.outcome, s.unsaved = outcome, unsaved
 	close(s.closing)
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
@@ -113,6 +114,7 @@ func (s *Server) routes() http.Handler {
 		private.Handle(call, answer)
 	}
 	private.Handle("GET /metrics", s.metrics())
+	private.Handle("/", unknownCall(private))
 
 	// The page holds nothing of the network, so a browser can load it before it has the token.
 	all := http.NewServeMux()
@@ -120,6 +122,27 @@ func (s *Server) routes() http.Handler {
 	all.Handle("GET /{$}", assets.Page())
 	all.Handle("GET "+prefix+"ping", handler(func(*http.Request) (any, error) { return pong{s.ID}, nil }))
 	return s.guardHost(all)
+}
+
+// unknownCall answers in JSON what a mux would answer in plain text.
+func unknownCall(private *http.ServeMux) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		allowed := ""
+		if r.URL.Path == "/" || r.URL.Path == prefix+"ping" {
+			allowed = http.MethodGet
+		}
+		for _, method := range []string{http.MethodGet, http.MethodPost} {
+			if _, pattern := private.Handler(&http.Request{Method: method, URL: r.URL}); strings.HasPrefix(pattern, method) {
+				allowed = method
+			}
+		}
+		if allowed == "" {
+			respond(w, http.StatusNotFound, &Refusal{Text: fmt.Sprintf("there is no call %.100q. Calls begin with %s, as in %[2]sstatus", r.URL.Path, prefix)})
+			return
+		}
+		w.Header().Set("Allow", allowed)
+		respond(w, http.StatusMethodNotAllowed, &Refusal{Text: fmt.Sprintf("%s takes %s", r.URL.Path, allowed)})
+	})
 }
 
 type pong struct {

@@ -10,8 +10,9 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
+
+	"github.com/remplictl/rempli/internal/text/errno"
 )
 
 // TokenVariable is the environment variable that holds the secret.
@@ -60,7 +61,7 @@ func Listen(address string, anywhere bool) (net.Listener, error) {
 		return nil, fmt.Errorf("%s %w", address, ErrBeyondLoopback)
 	}
 	listener, err := net.Listen("tcp", address)
-	if errors.Is(err, syscall.EADDRINUSE) {
+	if errno.AddressInUse.Caused(err) {
 		return nil, fmt.Errorf("the port of %s is already in use. Stop what listens there (`remplictl down`, if it is a live network), or choose another; port 0 takes any free one", address)
 	} else if failed, ok := errors.AsType[*net.OpError](err); ok {
 		return nil, fmt.Errorf("cannot listen on %s: %w", address, failed.Err)

@@ -117,7 +117,7 @@ type meddler struct {
 func meddle(t *testing.T, seed uint64, outcomes map[world.Reason]int) (*result.Result, []byte) {
 	t.Helper()
 	var tape bytes.Buffer
-	m := &meddler{World: newWorld(load(t)), Rand: rand.New(rand.NewPCG(seed, 0)), tape: NewWriter(&tape), outcomes: outcomes}
+	m := &meddler{World: newWorld(load(t)), Rand: rand.New(rand.NewPCG(seed, 0)), tape: NewWriter(&tape, 0), outcomes: outcomes}
 	m.OnNotice = func(n *world.Notice) {
 		if n.Transaction != 0 {
 			m.owed = append(m.owed, world.Response{Device: n.Device, Transaction: n.Transaction, Data: []byte("answer")})
@@ -251,7 +251,7 @@ func FuzzReplay(f *testing.F) {
 
 func BenchmarkReadingTheLargestCommand(b *testing.B) {
 	var tape bytes.Buffer
-	writer := NewWriter(&tape)
+	writer := NewWriter(&tape, 0)
 	writer.Input(0, &world.Input{Command: &world.Command{Data: make([]byte, transport.MaxPDUBytes)}})
 	_ = writer.Close()
 	for b.Loop() {

@@ -2,8 +2,11 @@ package recorder
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"io"
+	"math"
+	"os"
 	"sync"
 	"time"
 
@@ -43,32 +46,39 @@ func (r *record) size() int {
 	return overhead
 }
 
+// Create makes a recording's file, for its owner alone: it holds all data in the clear.
+func Create(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+}
+
 // Writer streams a recording from a goroutine of its own, so that the network does not wait for the disk.
 type Writer struct {
 	mutex        sync.Mutex
 	changed      sync.Cond
 	queue        []*record
 	backlogBytes int
-	closed       bool
+	closed, full bool
 	err          error
 	done         chan struct{}
 }
 
-// NewWriter begins a recording, which Close ends.
-func NewWriter(to io.Writer) *Writer {
+// NewWriter begins a recording, which Close ends. It stops before the first line that
+// would take it past limitBytes, if that is not 0. What it has by then can be replayed.
+func NewWriter(to io.Writer, limitBytes int64) *Writer {
 	w := &Writer{done: make(chan struct{})}
 	w.changed.L = &w.mutex
-	go w.stream(bufio.NewWriter(to))
+	go w.stream(bufio.NewWriter(to), cmp.Or(limitBytes, math.MaxInt64))
 	return w
 }
 
-func (w *Writer) stream(buffer *bufio.Writer) {
+func (w *Writer) stream(buffer *bufio.Writer, roomBytes int64) {
 	defer close(w.done)
 	// Only the buffer can make encoding fail, and Flush says so.
-	encoder := json.NewEncoder(buffer)
+	file := &limitedFile{buffer, roomBytes}
+	encoder := json.NewEncoder(file)
 	_ = encoder.Encode(header{"remplictl", format, result.ModelRevision})
 	for written := 0; ; {
-		batch := w.exchange(written, buffer.Flush())
+		batch := w.exchange(written, file.roomBytes < 0, buffer.Flush())
 		if batch == nil {
 			return
 		}
@@ -80,11 +90,24 @@ func (w *Writer) stream(buffer *bufio.Writer) {
 	}
 }
 
+// limitedFile takes whole lines, as a json.Encoder writes them, and none after one that had no room.
+type limitedFile struct {
+	io.Writer
+	roomBytes int64
+}
+
+func (f *limitedFile) Write(line []byte) (int, error) {
+	if f.roomBytes -= int64(len(line)); f.roomBytes < 0 {
+		return len(line), nil
+	}
+	return f.Writer.Write(line)
+}
+
 // exchange reports on one batch and waits for the next, which is nil at the end.
-func (w *Writer) exchange(writtenBytes int, err error) (batch []*record) {
+func (w *Writer) exchange(writtenBytes int, full bool, err error) (batch []*record) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.backlogBytes, w.err = w.backlogBytes-writtenBytes, err
+	w.backlogBytes, w.full, w.err = w.backlogBytes-writtenBytes, full, err
 	for w.queue == nil && !w.closed {
 		w.changed.Wait()
 	}
@@ -95,8 +118,10 @@ func (w *Writer) exchange(writtenBytes int, err error) (batch []*record) {
 func (w *Writer) add(r *record) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.queue, w.backlogBytes = append(w.queue, r), w.backlogBytes+r.size()
-	w.changed.Signal()
+	if !w.full {
+		w.queue, w.backlogBytes = append(w.queue, r), w.backlogBytes+r.size()
+		w.changed.Signal()
+	}
 }
 
 // HasRoom reports whether the disk is near enough behind for one more command or response.
@@ -117,6 +142,13 @@ func (w *Writer) Input(at time.Duration, in *world.Input) { w.add(&record{At: at
 // Checkpoint notes where the run stands, for a replay to compare.
 func (w *Writer) Checkpoint(of *world.World, end bool) {
 	w.add(&record{At: of.Now(), Fingerprint: of.Fingerprint(), End: end})
+}
+
+// Full reports whether the recording has stopped at its limit.
+func (w *Writer) Full() bool {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.full
 }
 
 // Err is the first error in writing.

@@ -84,7 +84,7 @@ func start(t *testing.T, more string, token gate.Token) *rig {
 	closed := make(chan error)
 	go func() {
 		_, err := site.Run(t.Context())
-		site.Close()
+		site.Close(nil)
 		closed <- err
 	}()
 	t.Cleanup(func() {

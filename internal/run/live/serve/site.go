@@ -61,5 +61,5 @@ func (s *Site) Run(ctx context.Context) (_ *result.Result, err error) {
 	return s.outcome, err
 }
 
-// Close is for after Run, when the results have been saved.
-func (s *Site) Close() { s.api.Close(s.outcome) }
+// Close is for after Run, when the results have been saved, or with the reason why not.
+func (s *Site) Close(unsaved error) { s.api.Close(s.outcome, unsaved) }

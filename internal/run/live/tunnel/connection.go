@@ -41,6 +41,8 @@ type connection struct {
 	idle     *time.Timer
 	down, up inbox
 	spoke    chan struct{} // a chunk of the server's is on its way
+	// clientClosed may mean that it has gone, or that it waits for an answer. TCP does not tell.
+	clientClosed atomic.Bool
 }
 
 // inbox holds the chunk that has crossed the network and waits for the socket.
@@ -65,29 +67,12 @@ func (t *Tunnel) carry(client net.Conn) {
 	c.ctx, c.abort = context.WithCancelCause(context.Background())
 	c.idle = time.AfterFunc(idleLimit, func() { c.abort(fmt.Errorf("it was idle for %s", idleLimit)) })
 	defer c.idle.Stop()
-	t.mutex.Lock()
-	t.lastNumber++
-	c.number, t.connections[t.lastNumber] = t.lastNumber, c
-	t.mutex.Unlock()
-
+	if !t.admit(c) {
+		t.refuse(client)
+		return
+	}
 	c.run(client)
-
-	if cause := context.Cause(c.ctx); t.forget(c, cause) {
-		t.network.Warn(fmt.Sprintf("tunnel %q reset a connection: %s.", t.Name, cause))
-	}
-}
-
-// forget reports whether the connection failed, and in another way than the last one to fail.
-func (t *Tunnel) forget(c *connection, cause error) (news bool) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	delete(t.connections, c.number)
-	if errors.Is(cause, io.EOF) || errors.Is(cause, world.Stopped) {
-		return false
-	}
-	t.failed.Add(1)
-	news, t.lastError = t.lastError != cause.Error(), cause.Error()
-	return news
+	t.forget(c)
 }
 
 // run returns with the connection's context ended, by io.EOF if both sides closed in good order.
@@ -96,7 +81,9 @@ func (c *connection) run(client net.Conn) {
 	defer workers.Wait()
 	c.adopt(client, &workers)
 	senders.Add(2)
-	workers.Go(func() { c.send(client, transport.Request, senders.Done) })
+	fromClient := make(chan chunk)
+	workers.Go(func() { c.read(client, true, fromClient) })
+	workers.Go(func() { c.send(fromClient, transport.Request, senders.Done) })
 	workers.Go(func() { c.receive(c.up, func(got *chunk) error { return c.write(client, got, &c.upBytes) }) })
 	workers.Go(func() {
 		server := c.dial()
@@ -105,7 +92,9 @@ func (c *connection) run(client net.Conn) {
 			return
 		}
 		c.adopt(server, &workers)
-		workers.Go(func() { c.send(server, transport.Alarm, senders.Done) })
+		fromServer := make(chan chunk)
+		workers.Go(func() { c.read(server, false, fromServer) })
+		workers.Go(func() { c.send(fromServer, transport.Alarm, senders.Done) })
 		c.receive(c.down, c.prompter(server))
 	})
 	workers.Go(func() {
@@ -162,19 +151,37 @@ func bare(err error) error {
 	return err
 }
 
-// send carries what a socket says across the network, to its end.
-func (c *connection) send(from net.Conn, service transport.Service, done func()) {
-	defer done()
-	if service == transport.Request {
+// read cuts what a socket says into chunks. It is one ahead of the network, so
+// that a close is seen even while the chunk before it is slow to cross.
+func (c *connection) read(from net.Conn, isClient bool, chunks chan<- chunk) {
+	defer close(chunks)
+	if isClient {
 		_ = from.SetReadDeadline(time.Now().Add(firstWords))
 	}
-	buffer := make([]byte, chunkBytes)
-	for next := (chunk{connection: c.number}); !next.last && c.ctx.Err() == nil; next.number++ {
+	for next := (chunk{connection: c.number}); !next.last; next.number++ {
+		buffer := make([]byte, chunkBytes)
 		length, err := from.Read(buffer)
 		_ = from.SetReadDeadline(time.Time{})
 		if next.data, next.last = buffer[:length], errors.Is(err, io.EOF); err != nil && !next.last && !errors.Is(err, os.ErrDeadlineExceeded) {
 			c.abort(bare(err))
-		} else if failure := c.deliver(service, next.encode()); failure != "" {
+			return
+		}
+		if isClient && next.last {
+			c.clientClosed.Store(true)
+		}
+		select {
+		case chunks <- next:
+		case <-c.ctx.Done():
+			return
+		}
+	}
+}
+
+// send carries chunks across the network, one at a time.
+func (c *connection) send(chunks <-chan chunk, service transport.Service, done func()) {
+	defer done()
+	for next := range chunks {
+		if failure := c.deliver(service, next.encode()); failure != "" {
 			c.abort(fmt.Errorf("%s (%w)", string(failure), failure))
 		}
 	}

@@ -2,6 +2,7 @@ package tunnel
 
 import (
 	"encoding/binary"
+	"fmt"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -16,6 +17,11 @@ import (
 // maxConnections is for each tunnel.
 const maxConnections = 64
 
+var (
+	errFull      = fmt.Errorf("%d connections are open, which is its limit", maxConnections)
+	errDisplaced = fmt.Errorf("its client had closed, and a new connection needed its place among the %d", maxConnections)
+)
+
 // Tunnels are all those of a network.
 type Tunnels []*Tunnel
 
@@ -25,7 +31,7 @@ type Tunnel struct {
 	network     *live.Network
 	application uint32
 	address     string
-	crowd       gate.Crowd
+	crowd       gate.Crowd // also those that are being refused or displaced
 
 	mutex       sync.Mutex
 	connections map[uint64]*connection
@@ -55,9 +61,9 @@ func Serve(network *live.Network, listeners []net.Listener) Tunnels {
 	for i, listener := range listeners {
 		tunnels[i] = &Tunnel{
 			Tunnel: &network.Plan.Tunnels[i], network: network, application: world.TunnelApplication + uint32(i),
-			address: listener.Addr().String(), crowd: gate.Crowd{Limit: maxConnections}, connections: map[uint64]*connection{},
+			address: listener.Addr().String(), crowd: gate.Crowd{Limit: 4 * maxConnections}, connections: map[uint64]*connection{},
 		}
-		tunnels[i].crowd.Serve(listener, tunnels[i].carry, reset)
+		tunnels[i].crowd.Serve(listener, tunnels[i].carry, tunnels[i].refuse)
 	}
 	network.OnTunnel = func(notice *world.Notice) { tunnels[notice.Application-world.TunnelApplication].arrived(notice) }
 	return tunnels
