@@ -10,6 +10,9 @@ import (
 	"github.com/remplictl/rempli/internal/show/output"
 )
 
+// hurriedTraffic marks a block whose pace has been warned of as a slip of the unit.
+type hurriedTraffic string
+
 // demand is the least time for which traffic needs a segment, and the time that it has.
 type demand struct {
 	neededS     float64
@@ -45,7 +48,8 @@ func (l *loader) warnOfOverload() {
 	for i := range l.plan.Traffic {
 		t := &l.plan.Traffic[i]
 		rounds, until := l.roundsOf(t)
-		if rounds == 0 {
+		// A block with a deadline paces itself, and its result says what it could not do.
+		if rounds == 0 || t.HasDeadline() || l.memo[hurriedTraffic(t.Name)] != nil {
 			continue
 		}
 		for _, share := range l.crossings(t, feeders) {

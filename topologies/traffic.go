@@ -127,6 +127,7 @@ func (l *loader) warnOfPace(b *block, t *plan.Traffic) {
 		subjects = len(t.From)
 	}
 	if operations := rounds * float64(subjects); operations > manyOperations {
+		l.memo[hurriedTraffic(t.Name)] = true
 		b.warnf("every", "a round every %s makes %.0f operations, so the run will be slow. Check the unit, or set count.", formatDuration(t.Every), operations)
 	}
 }

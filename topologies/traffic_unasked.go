@@ -8,9 +8,9 @@ import (
 	"github.com/remplictl/rempli/internal/show/output"
 )
 
-// warnOfUnasked catches a round that is spread over more time than there is.
+// warnOfUnasked catches a round that is spread over more time than there is. One with a deadline is not spread.
 func (l *loader) warnOfUnasked(b *block, t *plan.Traffic) {
-	if l.errors > 0 || l.plan.Duration > 0 && t.Start >= l.plan.Duration {
+	if l.errors > 0 || t.HasDeadline() || l.plan.Duration > 0 && t.Start >= l.plan.Duration {
 		return
 	}
 	unasked := traffic.NeverAsked(l.plan, t)

@@ -24,7 +24,7 @@ func (s *Summary) Headline() []string {
 		if s.alwaysZero(offered) {
 			continue
 		}
-		for _, figure := range []string{"offered", "delivered_percent", "latency_s.p95"} {
+		for _, figure := range []string{"offered", "delivered_percent", "on_time_percent", "latency_s.p95"} {
 			if name := strings.TrimSuffix(offered, "offered") + figure; slices.Contains(all, name) {
 				chosen = append(chosen, name)
 			}
