@@ -32,15 +32,15 @@ type GridLine struct {
 type Stand struct {
 	Grid, Bus int
 	Label     string // the name of its load, bus or transformer, if that is not in the device's name
-	Alias     string // the name that the device would have if it were made from Label
+	Alias     string // the name that the device would have if it were made from the name rather than the identifier, or the reverse
 }
 
 // Aliases are the other names by which a device can be found. They need not be unique.
 func (d *Device) Aliases() []string {
-	if d.Stand == nil || d.Stand.Label == "" {
+	if d.Stand == nil || d.Stand.Alias == "" {
 		return nil
 	}
-	return []string{d.Stand.Alias, d.Stand.Label}
+	return slices.DeleteFunc([]string{d.Stand.Alias, d.Stand.Label}, func(name string) bool { return name == "" })
 }
 
 // Label is the name that a grid file gives to what a device stands for, unless the device's own name holds it.

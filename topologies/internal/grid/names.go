@@ -31,13 +31,16 @@ func called(id, name string) string {
 // namer counts the uses of each name.
 type namer map[string]int
 
-// name gives a device's name, the element's other name or identifier, and the device's name made from that.
+// name gives a device's name, the element's name unless that holds it, and the device's name made the other way.
 func (n namer) name(kind, id, name, suffix string) (full, label, alias string) {
-	id, label = forPeople(printable(id), printable(name))
-	if label != "" {
-		alias = kind + "-" + label + suffix
+	first, second := forPeople(printable(id), printable(name))
+	if second != "" {
+		alias = kind + "-" + second + suffix
 	}
-	return n.next(kind, id+suffix), label, alias
+	if second == printable(name) {
+		label = second
+	}
+	return n.next(kind, first+suffix), label, alias
 }
 
 func printable(text string) string {
