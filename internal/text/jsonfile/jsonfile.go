@@ -58,7 +58,7 @@ func (s *Stream) Place() Place {
 
 // More reports whether another value follows.
 func (s *Stream) More() bool {
-	return len(bytes.TrimSpace(s.text[s.decoder.InputOffset():])) > 0
+	return len(bytes.TrimLeft(s.text[s.decoder.InputOffset():], " \t\r\n")) > 0
 }
 
 // broken finds the line by a second pass, since a decoder's own offsets leave out what Token has read.

@@ -103,7 +103,7 @@ func splitNumber(cell string) (digits, rest string) {
 		cell = strings.NewReplacer("−", "-", "’", "'").Replace(norm.NFKC.String(cell))
 	}
 	end := 0
-	for i := 0; i < len(cell); i++ {
+	for i := range len(cell) {
 		c := cell[i]
 		if isDigit(c) {
 			end = i + 1

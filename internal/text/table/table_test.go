@@ -146,7 +146,7 @@ func withSheet(t testing.TB, change func(xml string) string) []byte {
 
 func TestRefusesDamagedWorkbooks(t *testing.T) {
 	for want, change := range map[string]func(string) string{
-		"not whole, valid XML": func(xml string) string { return xml[:strings.Index(xml, `<row r="5"`)] },
+		"not whole, valid XML": func(xml string) string { return strings.Split(xml, `<row r="5"`)[0] },
 		"200 times its size":   func(xml string) string { return xml + strings.Repeat(" ", 9<<20) },
 		"nests deeper":         func(string) string { return strings.Repeat("<a>", 100) },
 		"longer than":          func(string) string { return "<a>" + strings.Repeat("x", 2<<20) },

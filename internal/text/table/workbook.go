@@ -27,7 +27,10 @@ func IsWorkbook(raw []byte) bool {
 	return bytes.HasPrefix(raw, []byte("PK\x03\x04")) || bytes.HasPrefix(raw, []byte(oldWorkbook))
 }
 
-const oldWorkbook = "\xd0\xcf\x11\xe0"
+const (
+	oldWorkbook = "\xd0\xcf\x11\xe0"
+	maxSheets   = 1000
+)
 
 // OpenWorkbook reads a workbook from bytes, which errors call name.
 func OpenWorkbook(name string, raw []byte) (*Workbook, error) {
@@ -40,6 +43,9 @@ func OpenWorkbook(name string, raw []byte) (*Workbook, error) {
 		err = guarded(func() (err error) {
 			// With both limits alike, nothing is unpacked to temporary files, so there is nothing to close.
 			w.file, err = excelize.OpenReader(bytes.NewReader(raw), excelize.Options{UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes})
+			if err == nil && len(w.Sheets()) > maxSheets {
+				return fmt.Errorf("it has more than the limit of %d sheets", maxSheets)
+			}
 			return err
 		})
 	}

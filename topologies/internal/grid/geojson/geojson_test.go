@@ -73,6 +73,13 @@ func TestJoinsByPlace(t *testing.T) {
 	}
 }
 
+func TestAStationJoinsTheCablesAtItsWalls(t *testing.T) {
+	one(
+		line("[1004, 2], [1050, 2]", `"id": "east"`), line("[1000, 2], [960, 2]", `"id": "west"`), line("[900, 9], [1100, 9]", `"type": "Road"`),
+		shape("Polygon", "[[[1000, 0], [1004, 0], [1004, 4], [1000, 4], [1000, 0]]]", `"name": "S", "type": "Substation"`),
+	).Want(t, Format, unset, "S@0.4> S-east-end:46 S-west-end:40 east-end*1 west-end*1", "dead ends")
+}
+
 func TestShortLinesKeepTheirLength(t *testing.T) {
 	one(line("[500, 0], [500.6, 0]", `"id": "a"`), line("[500.6, 0], [501.2, 0]", `"id": "b"`), line("[501.2, 0], [501.8, 0]", `"id": "c"`)).
 		Want(t, Format, unset, "a-start@0.4> a-start-a-end:0.6 a-end-b-end:0.6 b-end-c-end:0.6 c-end*1", "no point on a line is marked as the source")

@@ -15,12 +15,13 @@ import (
 
 // joint is where lines end: all that name it, or one that names nothing. Joints that meet become one bus.
 type joint struct {
-	name   string
-	at     orb.Point
-	placed bool
-	spans  []int
-	reachM float64 // of a site's outline
-	ends   int     // of lines, in all the joints that have met this one
+	name    string
+	at      orb.Point
+	placed  bool
+	spans   []int
+	reachM  float64 // of a site's outline
+	gathers bool    // the site joins all ends within its reach
+	ends    int     // of lines, in all the joints that have met this one
 }
 
 func (j *joint) place(at orb.Point) {
@@ -110,7 +111,7 @@ func (b *builder) joinByPlace() error {
 	var pins []pin
 	exact := map[orb.Point]int{}
 	for i, at := range b.joints {
-		if first, seen := exact[at.at]; at.placed && (!seen || !j.merge(first, i)) {
+		if first, seen := exact[at.at]; at.placed && (!seen || !j.merge(first, i) || at.gathers) {
 			exact[at.at], pins = i, append(pins, pin{at.at, i})
 		}
 	}
@@ -185,7 +186,7 @@ func (j *joiner) joinEnds(pins []pin) {
 	for _, m := range nearestFirst(meetings) {
 		apart := j.pieces.find(m.joint) != j.pieces.find(m.other)
 		if len(j.joints[m.joint].spans) == 0 {
-			apart = j.joints[j.same.find(m.joint)].ends == 0 // a site joins one end only
+			apart = j.joints[j.same.find(m.joint)].ends == 0 || apart && j.joints[m.joint].gathers
 		} else if !apart {
 			apart = j.closesRing(m.joint, m.other) || j.closesRing(m.other, m.joint)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -26,6 +27,8 @@ type span struct {
 	taps      []tap
 }
 
+var otherLines = regexp.MustCompile(`^(?i:ThermalConnector|road|street|pipe|pipeline)$`)
+
 func (b *builder) addLines() error {
 	for _, l := range b.lines {
 		t, err := l.table(b.lineColumns)
@@ -38,9 +41,19 @@ func (b *builder) addLines() error {
 		}
 		a := survey.NewAttributes(t, b.net, unit)
 		b.counted = b.counted || t.Has("customers")
-		if err := l.each(func(f *feature, row table.Row) error { return b.addLine(a, f, row) }); err != nil {
+		kind, typed := l.columns["type"]
+		if err := l.each(func(f *feature, row table.Row) error {
+			if typed && otherLines.MatchString(row.Cells[kind]) {
+				b.net.Skip("roads and pipes", 1)
+				return nil
+			}
+			return b.addLine(a, f, row)
+		}); err != nil {
 			return err
 		}
+	}
+	if len(b.spans) == 0 {
+		return fmt.Errorf("%s has roads or pipes, but no cables; export the layer of cables", b.path)
 	}
 	return nil
 }

@@ -34,7 +34,10 @@ type builder struct {
 
 func (b *builder) build() (*grid.Network, error) {
 	b.plane, b.toleranceM = b.settlePlane(), cmp.Or(b.options.ToleranceM, usualToleranceM)
-	if err := cmp.Or(b.addLines(), b.addSites()); err != nil {
+	if err := b.addLines(); err != nil {
+		return nil, err
+	}
+	if err := b.addSites(); err != nil {
 		return nil, err
 	}
 	b.orient()
@@ -44,8 +47,9 @@ func (b *builder) build() (*grid.Network, error) {
 	stations := b.followJunctions()
 	for i := range b.sites {
 		s := &b.sites[i]
-		if s.joint == none && s.drawn && (s.reachM == 0 || s.matters()) && (s.matters() || len(b.named) == 0) {
-			s.joint, b.joints = len(b.joints), append(b.joints, joint{at: s.at, placed: true, reachM: s.reachM})
+		// Any other point only lends its name to a bus that has none.
+		if s.joint == none && s.drawn && (s.isLoad || s.gathers() || s.reachM == 0 && len(b.named) == 0) {
+			s.joint, b.joints = len(b.joints), append(b.joints, joint{at: s.at, placed: true, reachM: s.reachM, gathers: s.gathers()})
 		}
 	}
 	if err := b.joinByPlace(); err != nil {
@@ -65,8 +69,9 @@ func (b *builder) build() (*grid.Network, error) {
 	return b.net, nil
 }
 
-func (s *site) matters() bool {
-	return s.isLoad || s.isSource || sourceKinds.MatchString(s.kind) || transformerKinds.MatchString(s.kind)
+// gathers is true of a station or cabinet, whose cables are often drawn only as far as its wall.
+func (s *site) gathers() bool {
+	return s.isSource || sourceKinds.MatchString(s.kind) || transformerKinds.MatchString(s.kind) || cabinetKinds.MatchString(s.kind)
 }
 
 // busAt is none for a site that no line reaches.

@@ -44,8 +44,9 @@ const none = -1
 
 var (
 	loadKinds        = regexp.MustCompile(`(?i)load|customer|consumer|meter|house|building|dwelling|premise|service.?point|connection|anschluss|kunde`)
-	sourceKinds      = regexp.MustCompile(`(?i)source|substation|slack|swing|ext.?grid|infeed|umspann`)
-	transformerKinds = regexp.MustCompile(`(?i)transform|trafo|station|poste`)
+	sourceKinds      = regexp.MustCompile(`(?i)(?:^|[^e])source|substation|slack|swing|ext.?grid|infeed|umspann`)
+	transformerKinds = regexp.MustCompile(`(?i)transform|trafo|^station$|netzstation|poste`)
+	cabinetKinds     = regexp.MustCompile(`(?i)cabinet|pillar|box|busbar|verteiler|^kvs?$`)
 )
 
 func (b *builder) addSites() error {
@@ -76,8 +77,8 @@ func (b *builder) addSite(a *survey.Attributes, f *feature, row table.Row) (err 
 	flagged, _ := survey.Truth(a.Text(row, "load"))
 	if s.isLoad = s.customers > 0; a.Blank(row, "customers") {
 		s.isLoad = power > 0 || flagged || loadKinds.MatchString(s.kind) && !strings.Contains(strings.ToLower(s.kind), "switch")
-	} else if _, err := strconv.ParseFloat(a.Text(row, "customers"), 64); err != nil {
-		s.customers = 0 // a yes, which is no count
+	} else if !strings.ContainsAny(a.Text(row, "customers"), "0123456789") { // a yes or no, which is no count
+		s.isLoad, s.customers = s.isLoad || power > 0, 0
 	}
 	b.counted = b.counted || s.isLoad || a.Has("customers")
 	if s.drawn = len(f.parts) > 0; s.drawn {

@@ -27,6 +27,8 @@ func ends(key, words, whole string) table.Column {
 }
 
 // Columns that lines and points both have.
+//
+//nolint:misspell // headings in other languages
 var (
 	Customers = numeric(Column("customers", "customers,customer count,number of customers,no of customers,nr of customers,n customers,num customers,"+
 		"consumers,households,dwellings,connections,number of meters,no of meters,meter count,houses,flats,loads,"+
