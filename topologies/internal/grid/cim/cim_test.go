@@ -193,3 +193,11 @@ func TestMistakes(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) { gridtest.Fuzz(f, Format, rdf(european, equipment), rdf("", feeder)) }
+
+func TestAnyObjectMayBeMissing(t *testing.T) {
+	for _, objects := range []string{equipment, feeder} {
+		for line := range strings.Lines(strings.TrimSpace(objects)) {
+			gridtest.CheckRead(t, Format, grid.Memory("f", []byte(rdf("", strings.Replace(objects, line, "", 1)))))
+		}
+	}
+}

@@ -62,7 +62,7 @@ func (o *object) kind() string {
 
 // number can ignore errors, as each was checked when it was read.
 func (o *object) number(names ...string) float64 {
-	value, _ := strconv.ParseFloat(o.text(names...), 64)
+	value, _ := strconv.ParseFloat(cmp.Or(o.text(names...), "0"), 64)
 	return value
 }
 

@@ -138,12 +138,17 @@ func (s *scan) beginObject(element xml.StartElement) {
 	case about != "":
 		s.current = s.resolve(about)
 		s.classify(class, false)
+	case !slices.Contains(partClasses, class):
+		s.current = nil
 	default:
 		s.current = &object{id: fmt.Sprint("line-", s.stream.Line())}
 		s.byID["#"+strconv.Itoa(len(s.byID))] = s.current // so that it counts towards the limit
 		s.classify(class, true)
 	}
 }
+
+// Objects of these classes only refer to others, so they can do without an identifier.
+var partClasses = strings.Fields("FullModel Terminal PositionPoint PhaseImpedanceData ACLineSegmentPhase EnergyConsumerPhase")
 
 // Another profile may speak of an object under the name of a class above its own.
 var generalClasses = strings.Fields("Description IdentifiedObject PowerSystemResource Equipment ConductingEquipment Conductor ACDCTerminal")
