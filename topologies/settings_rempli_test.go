@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/remplictl/rempli/actors/sfn"
 )
 
 // One round of this ring takes 24 slots, or 240 ms on a master that has every channel.
@@ -44,5 +46,14 @@ func TestPeriodicLoadWarning(t *testing.T) {
 		if got := topology.Warnings.Error(); !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
 			t.Errorf("%s on %d channels: warnings %q, want %q", c.polls, c.channels, got, c.want)
 		}
+	}
+}
+
+func TestLevelsAreLearnedUnlessThePapersRuleIsAskedFor(t *testing.T) {
+	for settings, learned := range map[string]bool{
+		``: true, `levels = "paper"`: false, `lower_after = 32`: false, "lower_after = 4\nlevels = \"learned\"": true,
+	} {
+		topology := mustParse(t, fmt.Sprintf(ringWithPolls, settings, 4), Options{})
+		same(t, settings, topology.Plan.Segments[0].Layer().(*sfn.Config).LearnLevels, learned)
 	}
 }

@@ -22,7 +22,7 @@ func (l *loader) decodeRepair(b *block, t *plan.Traffic) {
 	case t.Kind != plan.Multicast && t.Repair:
 		b.warnf("repair", "repair has no effect on %s traffic: only a multicast can have gaps.", t.Kind)
 		t.Repair = false
-	case t.Kind == plan.Multicast && !t.Repair && l.errors == 0 && !l.incomplete:
+	case t.Kind == plan.Multicast && !t.Repair && !t.HasDeadline() && l.errors == 0 && !l.incomplete:
 		l.warnOfGaps(b, t)
 	}
 }

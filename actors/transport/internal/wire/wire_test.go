@@ -21,6 +21,11 @@ var sampleFrames = []struct {
 	{Frame{Kind: Done, Transfer: 2, FromEpoch: 1, ToEpoch: 1, Priority: link.Background}, "\xc2\x0f\x00\x01\x01"},
 	{Frame{Kind: Cancel, Transfer: 2, FromEpoch: 1, ToEpoch: 1, Reason: 5}, "\xc2\x14\x00\x01\x01\x05"},
 	{Frame{Kind: Boot, FromEpoch: 3, ToEpoch: 1, Uptime: 100 * time.Millisecond}, "\xc0\x18\x00\x03\x01\x64"},
+	{Frame{Kind: First, Transfer: 1, FromEpoch: 1, ToEpoch: 1, Kept: true, Data: []byte("x")}, "\x01\x40\x00\x01\x01x"},
+	{Frame{Kind: Done, Transfer: 2, FromEpoch: 1, ToEpoch: 1, Rest: []byte("\x41\xc8xy")}, "\xc2\x0c\x00\x01\x01\x41\xc8xy"},
+	{Frame{Kind: Piece, Transfer: 2, FromEpoch: 1, Flood: true, Number: 300, Data: []byte("xy")}, "\xc2\x9c\x00\x01\x00\xac\x02xy"},
+	{Frame{Kind: Survey, Transfer: 2, FromEpoch: 1, ToEpoch: 1, Flood: true, Number: 9}, "\xc2\xa0\x00\x01\x01\x09"},
+	{Frame{Kind: Gaps, Transfer: 2, FromEpoch: 1, ToEpoch: 1, Flood: true, Missing: []Run{{3, 1}, {6, 2}}}, "\xc2\xa4\x00\x01\x01\x02\x03\x01\x02\x02"},
 }
 
 func TestFramesHaveTheDocumentedBytes(t *testing.T) {
@@ -44,6 +49,7 @@ var sampleHeaders = []Header{
 	{Type: Request, Priority: link.Normal, Length: MaxShortLength, Device: 203, Application: 1, Tag: 1 << 40, Timeout: time.Minute},
 	{Type: Unconfirmed, Length: MaxShortLength + 1, Device: 1},
 	{Type: Multicast, Length: MaxLength, Groups: []Group{NewGroup(0, []uint32{9, 3, 4, 4}), NewGroup(9, []uint32{1<<32 - 2})}},
+	{Type: Multicast, Repair: true, RaisedAt: time.Hour, Groups: []Group{NewGroup(0, []uint32{3})}},
 	{Type: Alarm, Device: 7, RaisedAt: time.Hour, Number: 4, Attempt: 2},
 	{Type: Failure, ReplyTo: 70, Reason: 1},
 	{Type: ListRequest},
