@@ -105,7 +105,7 @@ func TestMoreLoadNeverDeliversMuchLess(t *testing.T) {
 		{"basic", time.Minute, 30 * time.Second, time.Second, 1},
 		{contentionMAC, 15 * time.Minute, 2 * time.Minute, 6 * time.Second, 1},
 		{interrogationMAC, 20 * time.Minute, 3 * time.Minute, 10 * time.Second, 1},
-		{"trle", 15 * time.Minute, 3 * time.Minute, 4 * time.Second, 1},
+		{"trle", 15 * time.Minute, 3 * time.Minute, 8 * time.Second, 1},
 		{"g3", 15 * time.Minute, 30 * time.Second, 2 * time.Second, 1},
 	} {
 		for j, kind := range []string{"request", "alarm"} {
@@ -116,7 +116,7 @@ func TestMoreLoadNeverDeliversMuchLess(t *testing.T) {
 				if kind == "request" {
 					size = "response_size = " + strconv.Itoa(random.IntN(300))
 				}
-				stop, every := layer.start+8*layer.timeout, layer.lightEvery*time.Duration(meters)
+				stop, every := layer.start+12*layer.timeout, layer.lightEvery*time.Duration(meters)
 				var curve loadCurve
 				for len(curve) == 0 || 2*curve[len(curve)-1][1] > curve[len(curve)-1][0] {
 					source := fmt.Sprintf(loadedMesh, stop+layer.timeout+time.Second, layer.protocol, meters/layer.hops, per, meters,

@@ -54,12 +54,21 @@ func (n *neighbour) patience(attempts int) kernel.Time {
 	return min(max(idle, 3**n.lag)<<min(attempts, maxDoublings), idle<<maxDoublings)
 }
 
-// timeReply learns from a neighbour's first word after out fell silent, unless
-// that may be the reply to a probe.
+// timeReply learns from a neighbour's first word after out fell silent. That may
+// be the reply to a probe, and then shows only how long replies take at least.
 func (q *qm) timeReply(out *outbound) {
 	n, now := out.to, q.QM.Now()
-	if out.silentAt != 0 && (out.probes == 0 || out.probedAt != 0 && now-out.probedAt < n.transit/2) {
-		*n.lag += (now - out.silentAt - *n.lag) / 8
+	if out.silentAt == 0 {
+		return
+	}
+	sample, sure := now-out.silentAt, true
+	if out.probedAt != 0 && now-out.probedAt >= n.transit/2 {
+		sample, sure = now-out.probedAt, false
+	}
+	if sample > *n.lag {
+		*n.lag += (sample - *n.lag) / 4
+	} else if sure {
+		*n.lag -= (*n.lag - sample) / 8
 	}
 	out.silentAt = 0
 }

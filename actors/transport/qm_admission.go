@@ -55,6 +55,7 @@ type line struct {
 	flow     *flow
 	waiting  list.List // of *outbound, oldest first
 	starting *outbound // begun, and not yet handed to the link
+	share    window    // of the flow's operations, this line's
 	beyond   window    // requests that the neighbour passes on, until their answers begin
 
 	listedIn *list.List // one of the flow's, if the line can begin a PDU
@@ -176,12 +177,12 @@ func (q *qm) isShort(header *wire.Header, n *neighbour) bool {
 func (q *qm) reviewLines(n *neighbour) {
 	n.lines = slices.DeleteFunc(n.lines, func(l *line) bool {
 		switch {
-		case l.waiting.Len() == 0 || l.starting != nil || l.beyond.full() || !q.hasSlot(n, l.priority):
+		case l.waiting.Len() == 0 || l.starting != nil || l.share.full() || l.beyond.full() || !q.hasSlot(n, l.priority):
 			l.listIn(nil)
 		case l.listedIn == nil:
 			l.listIn(&l.flow.turns)
 		}
-		idle := l.waiting.Len() == 0 && l.starting == nil && l.beyond.open == 0
+		idle := l.waiting.Len() == 0 && l.starting == nil && l.share.open+l.beyond.open == 0
 		if idle {
 			l.flow.lines--
 		}

@@ -25,6 +25,7 @@ const (
 // response. The zero value holds none.
 type stake struct {
 	window   *window
+	share    *window // of the same operations, those with one neighbour; or nil
 	began    kernel.Time
 	deadline kernel.Time
 	alone    kernel.Time // what its frames take on an idle link, one after the other; 0 if unknown
@@ -47,7 +48,7 @@ func (w *window) enter(s stake, first, least int) stake {
 // open. One that is no slower than on an idle link is delayed by no other.
 func (s *stake) target() kernel.Time {
 	left := s.deadline - s.began
-	inTime := max(left/5*2, min(s.alone, left/4*3))
+	inTime := max(left/5*2, min(s.alone, left/5*3))
 	if s.alone == 0 || s.idles {
 		return inTime
 	}
@@ -55,8 +56,7 @@ func (s *stake) target() kernel.Time {
 }
 
 // judge moves the limit by an operation that has ended. The limit settles where a third are slow.
-func (s *stake) judge(now kernel.Time) {
-	w := s.window
+func (w *window) judge(s *stake, now kernel.Time) {
 	switch took := now - s.began; {
 	case took > 2*s.target() && w.full():
 		w.halves = max(w.halves-4, 2*w.least)
@@ -95,24 +95,32 @@ func (q *qm) takeStakes(out *outbound) {
 	// A slave's own alarm waits for its master to ask, however few there are.
 	s.idles = out.header.Type == wire.Alarm && !out.relay
 	out.stake = l.flow.enter(s, first, 1)
+	// Where each neighbour has slots of its own, one can be overloaded while the link is not.
+	out.stake.share = l.share.enter(s, first, 1).window
 }
 
 // settle ends the stake of an operation that has crossed the link or run out of time.
 func (q *qm) settle(s *stake, n *neighbour) {
-	if s.window != nil {
-		s.judge(q.QM.Now())
-		q.withdraw(s, n)
+	if s.window == nil {
+		return
 	}
+	if s.window.judge(s, q.QM.Now()); s.share != nil {
+		s.share.judge(s, q.QM.Now())
+	}
+	q.withdraw(s, n)
 }
 
 // withdraw ends the stake of an operation that something other than the link's
 // load holds up: a silent neighbour, or the far side of a bridge.
 func (q *qm) withdraw(s *stake, n *neighbour) {
-	if s.window != nil {
-		s.window.open--
-		s.window = nil
-		q.reviewLines(n)
+	if s.window == nil {
+		return
 	}
+	if s.window.open--; s.share != nil {
+		s.share.open--
+	}
+	s.window, s.share = nil, nil
+	q.reviewLines(n)
 }
 
 // dropStake is for an operation that has failed.
