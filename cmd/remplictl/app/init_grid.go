@@ -71,6 +71,7 @@ func gridStarter(c *cli.Context, path string) (source, description string, err e
 	for _, warning := range topology.Warnings {
 		fmt.Fprintf(c.App.ErrWriter, "Warning: %s\n", warning.Message)
 	}
+	warnOfCircuitReach(c.App.ErrWriter, topology.Plan)
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s%s has %s.\n", &choices, c.String("grid"), output.Size(topology.Plan.Counts()))
 	output.WriteGrid(&text, &topology.Plan.Grids[0].Summary)

@@ -33,6 +33,7 @@ func validate(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	warnOfCircuitReach(c.App.ErrWriter, topology.Plan)
 	counts := topology.Plan.Counts()
 	if c.Bool("json") {
 		grids := map[string]plan.GridSummary{}
