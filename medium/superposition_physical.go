@@ -35,16 +35,16 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, liste
 
 // missByShares stops adding as soon as the frame is sure to arrive.
 func (s *Superposition) missByShares(p *physical, to int, start, end kernel.Time) float64 {
-	share := 0.0
+	share, needed := 0.0, p.needs*p.Noise(to, start, end)/p.sureAt[to]
 	for w, in := range p.parts.to(to)[:len(s.sending)] {
 		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {
 			share += p.parts.rate(in, senders&-senders)
 		}
-		if share >= 1 {
+		if share >= needed*certain {
 			return 0
 		}
 	}
-	return missAt(share * p.sureAt[to] / (p.needs * p.Noise(to, start, end)))
+	return missAt(share / needed)
 }
 
 func (p *physical) sum(senders []int32, to int) (power float64) {

@@ -157,3 +157,13 @@ func TestAFitIsWrittenIntoAnyShapeOfBlock(t *testing.T) {
 		}
 	}
 }
+
+func TestAGridWarnsOfWhatItsCircuitCannotReach(t *testing.T) {
+	folder := gridFolder(t)
+	for level, want := range map[string]string{"65": "", "125": "2 device(s) are out of their master's reach with median houses and noise: g-node-b, g-node-c."} {
+		warnings := parseIn(t, lines(`grid "g" {;file = "g.dss";channel = "circuit";circuit {;noise { level_dbuv = `+level+` };};}`), folder).Warnings
+		if len(warnings) != min(len(want), 1) || want != "" && !strings.HasPrefix(warnings[0].Message, want) {
+			t.Errorf("at %s dBµV: %v", level, warnings)
+		}
+	}
+}

@@ -133,6 +133,7 @@ func (g *importedGrid) medium(s *site, segment *grid.Segment) plan.Medium {
 	m := plan.Medium{Kind: "cable", Cable: &segment.Cable, Junctions: segment.Places, Measured: g.measured()[s.index]}
 	if g.isCircuit {
 		m.Kind, m.Circuit = "circuit", g.circuit(s, segment)
+		g.noteReach(s, &m)
 		return m
 	}
 	profile := s.segment.Profile()

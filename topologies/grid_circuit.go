@@ -3,6 +3,7 @@ package topologies
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/remplictl/rempli/internal/circuit"
@@ -31,13 +32,15 @@ type gridCircuit struct {
 	*circuitBlock
 	loads   map[string][]circuit.Load // by the identifier of their bus
 	types   map[string]bool           // of the lines so far
-	waiting int                       // segments
+	far     []int                     // the devices that are out of reach
+	shortDB float64
+	waiting int // segments
 }
 
 func (g *importedGrid) decodeCircuit() *gridCircuit {
 	b := g.block.child("circuit")
 	b.skipped = false
-	c := &gridCircuit{decodeCircuitBlock(b, g.block), map[string][]circuit.Load{}, map[string]bool{}, len(g.layout.Segments)}
+	c := &gridCircuit{circuitBlock: decodeCircuitBlock(b, g.block), loads: map[string][]circuit.Load{}, types: map[string]bool{}, waiting: len(g.layout.Segments)}
 	for _, load := range c.decodeLoads(func(load *block, names []string) (buses []int) {
 		for _, name := range names {
 			if found := g.buses.globbed(load, "at", name); len(found) > 0 {
@@ -83,10 +86,21 @@ func (g *importedGrid) circuit(s *site, segment *grid.Segment) *circuit.Network 
 		}
 	}
 	c.complete(n, s, segment.Cable.StationAt, func(n *circuit.Network, deal func() int) { addUnmeteredHouses(n, w, deal) })
+	return n
+}
+
+// noteReach gathers the devices that are out of reach, and checks the block after its last segment.
+func (g *importedGrid) noteReach(s *site, m *plan.Medium) {
+	c := g.circuits
+	if s.loader.errors == 0 {
+		far, shortDB := m.OutOfReach()
+		for _, station := range far {
+			c.far, c.shortDB = append(c.far, s.segment.Stations[station]), max(c.shortDB, shortDB)
+		}
+	}
 	if c.waiting--; c.waiting == 0 {
 		g.checkCircuit()
 	}
-	return n
 }
 
 // cableOf prefers a cable block with the line's type as its name to what the file says.
@@ -147,6 +161,10 @@ func (g *importedGrid) checkCircuit() {
 			return segment != plan.None && segment >= g.firstSegment && segment < g.firstSegment+len(g.layout.Segments)
 		})
 	})
+	if len(c.far) > 0 {
+		g.block.warnf("file", "%d device(s) are out of their master's reach with median houses and noise: %s. With a budget of %.0f dB more, a chain of stations would lead to each. "+
+			"Check the lines' lengths and the modem's level, or add repeaters.", len(c.far), c.loader.someDevices(c.far), math.Ceil(c.shortDB))
+	}
 	for _, b := range c.children("cable", "name") {
 		if !c.types[b.name()] && b.name() != c.defaultCable {
 			b.warnf("", "no line of the grid has the type %q, and it is not the default_cable, so this block has no effect.", b.name())

@@ -100,7 +100,7 @@ func (l *lines) calibrate(c *coupler, frequency int, own complex128) {
 	}
 }
 
-// gains gives, for each sender and then each receiver, the power of the voltage
+// gains gives, for each receiver and then each sender, the power of the voltage
 // received over that of the EMF, as the geometric mean over the frequencies.
 func (l *lines) gains() []float32 {
 	// A batch of senders shares each factoring while that is in the processor's cache.
@@ -115,7 +115,7 @@ func (l *lines) gains() []float32 {
 	}
 	gains := slices.Repeat([]float32{leastGain}, stations*stations)
 	keep := func(from, to *coupler, transfer float64) {
-		gain := &gains[from.station*stations+to.station]
+		gain := &gains[to.station*stations+from.station]
 		*gain = max(*gain, float32(transfer*from.meanDrive*to.meanPickup))
 	}
 	products := slices.Repeat([]float64{1}, min(batch, len(order))*len(order))

@@ -13,7 +13,7 @@ type Solution struct {
 	*receivers
 	lines   *lines
 	sent    float64
-	gains   []float32 // by sender, then by receiver
+	gains   []float32 // by receiver, since powers are summed there, and then by sender
 	typical []float64 // the noise, by station
 	shapes  map[[2]int32][]float32
 }
@@ -27,7 +27,7 @@ func (n *Network) Solve(seed uint64) *Solution {
 	s.typical = s.TypicalNoise()
 	clear(l.factors) // most link layers never ask for tone groups
 	for _, m := range n.Measured {
-		s.gains[m.From*len(n.Stations)+m.To] = float32(max(m.snr(n.Usual)*s.typical[m.To]/s.sent, leastGain))
+		s.gains[m.To*len(n.Stations)+m.From] = float32(max(m.snr(n.Usual)*s.typical[m.To]/s.sent, leastGain))
 	}
 	return s
 }
@@ -62,12 +62,12 @@ func SNRdBFor(signal medium.Signal, per float64) float64 {
 
 // Power implements medium.Levels.
 func (s *Solution) Power(from, to int) float64 {
-	return s.sent * float64(s.gains[from*len(s.typical)+to])
+	return s.sent * float64(s.gains[to*len(s.typical)+from])
 }
 
 // LossDB is a link's loss from the sender's EMF, as the mean over the tone groups.
 func (s *Solution) LossDB(from, to int) float64 {
-	return min(-decibels(float64(s.gains[from*len(s.typical)+to])), MaxLossDB)
+	return min(-decibels(float64(s.gains[to*len(s.typical)+from])), MaxLossDB)
 }
 
 // SNRdB is a link's SNR at the typical noise.

@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -76,4 +77,28 @@ func (n *Network) DistancesM(from int) []float64 {
 		lengths.StationAt = append(lengths.StationAt, station.Junction)
 	}
 	return lengths.LossFrom(from)
+}
+
+// OutOfReach lists the stations to which no chain leads if every unknown has its
+// likeliest value, and gives how many dB the worst lacks.
+func (n *Network) OutOfReach() (stations []int, shortDB float64) {
+	// One frequency is quicker, and nearly always shows that there is nothing to find.
+	const clearDB = 15
+	median := *n
+	median.Fit, median.FrequencyHz = &Fit{}, cmp.Or(n.FrequencyHz, n.Band.centreHz())
+	below := func(leastDB float64) bool {
+		s := median.Solve(median.Fit.Seed)
+		stations, shortDB = nil, 0
+		for station, standing := range s.Survey(s.typical) {
+			if station >= n.Masters && standing.RelayedMarginDB < leastDB {
+				stations, shortDB = append(stations, station), max(shortDB, -standing.RelayedMarginDB)
+			}
+		}
+		return len(stations) > 0
+	}
+	if n.Masters > 0 && below(clearDB) {
+		median.FrequencyHz = n.FrequencyHz
+		below(0)
+	}
+	return stations, shortDB
 }

@@ -8,13 +8,20 @@ import (
 )
 
 // Solve works out a circuit medium, with its measured links, for a seed.
-func (m *Medium) Solve(seed uint64) *circuit.Solution {
+func (m *Medium) Solve(seed uint64) *circuit.Solution { return m.measuredCircuit().Solve(seed) }
+
+// OutOfReach is that of a circuit medium, with its measured links.
+func (m *Medium) OutOfReach() (stations []int, shortDB float64) {
+	return m.measuredCircuit().OutOfReach()
+}
+
+func (m *Medium) measuredCircuit() *circuit.Network {
 	n := *m.Circuit
 	n.Measured = make([]circuit.Measured, len(m.Measured))
 	for i, link := range m.Measured {
 		n.Measured[i] = circuit.Measured{From: link.From, To: link.To, PER: link.PER, SNRdB: link.SNRdB}
 	}
-	return n.Solve(seed)
+	return &n
 }
 
 // Model is a segment's channel model. That of a circuit gives the error rates

@@ -15,6 +15,7 @@ func ChannelNotes(p *plan.Plan) []string {
 	const mostBlocks = 3
 	var notes, blocks []string
 	var guessedM float64
+	mediumVoltage := false
 	note := func(texts ...string) {
 		for _, text := range texts {
 			if !slices.Contains(notes, text) {
@@ -26,6 +27,7 @@ func ChannelNotes(p *plan.Plan) []string {
 		m := &p.Segments[i].Medium
 		switch n := m.Circuit; {
 		case n != nil:
+			mediumVoltage = mediumVoltage || n.MediumVoltage
 			if guessedM += n.GuessedM; len(blocks) < mostBlocks && !slices.Contains(blocks, n.Block) {
 				blocks = append(blocks, n.Block)
 				note(circuitNotes(p, n)...)
@@ -33,6 +35,9 @@ func ChannelNotes(p *plan.Plan) []string {
 		case m.Cable != nil && len(p.Segments[i].Stations) > 0 && p.Devices[p.Segments[i].Stations[0]].Stand != nil:
 			note(`The channel is assumed: a fixed loss for each km and tap. channel = "circuit" computes it from the cables, and can be fitted to measurements.`)
 		}
+	}
+	if mediumVoltage {
+		note("On medium voltage the circuit is optimistic: its couplers are ideal and its lines lose a few dB/km, where one measured line lost 10 to 20.")
 	}
 	if guessedM > 0 {
 		note(fmt.Sprintf("The grid file describes no conductor for %.3g km of line, so the cable there is assumed too; see default_cable.", guessedM/1000))
