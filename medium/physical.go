@@ -19,6 +19,12 @@ type physical struct {
 	// A link is sure from sureAt[receiver] up. In parts, the rate of a weaker one is its share of that.
 	sureAt []float64
 	parts  *Table
+	adder  adder // or nil
+}
+
+// adder is Levels that can add up many senders without a call for each.
+type adder interface {
+	PowerOfAll(senders []int32, to int) float64
 }
 
 // NewPhysicalChannel returns a channel without faults on which the SNR decides.
@@ -37,6 +43,7 @@ func NewPhysicalChannel(levels Levels, stations int, usual Signal, now func() ke
 func (c *Channel) SetLevels(levels Levels) {
 	p := c.physical
 	p.Levels = levels
+	p.adder, _ = levels.(adder)
 	quietest := make([]float64, len(p.sureAt))
 	for at := range quietest {
 		least, most := levels.NoiseRange(at, p.usual.AirTime)

@@ -23,7 +23,7 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, liste
 			if !cut {
 				miss = s.missByShares(p, to, start, end)
 			} else {
-				miss = channel.Miss(to, p.sum(senders, to), 0, p.usual.Bytes, start, end)
+				miss = channel.Miss(to, s.Power(senders, to), 0, p.usual.Bytes, start, end)
 			}
 			if miss == 0 || miss < 1 && miss <= float64(int64(s.Draw(to, occasion)>>11))*0x1p-53 {
 				hears |= unsure & -unsure
@@ -47,7 +47,12 @@ func (s *Superposition) missByShares(p *physical, to int, start, end kernel.Time
 	return missAt(share / needed)
 }
 
-func (p *physical) sum(senders []int32, to int) (power float64) {
+// Power is what a station of a physical channel receives of several senders together.
+func (s *Superposition) Power(senders []int32, to int) (power float64) {
+	p := s.segment.Channel.physical
+	if p.adder != nil && len(p.channel.cuts) == 0 {
+		return p.adder.PowerOfAll(senders, to)
+	}
 	for _, from := range senders {
 		power += p.Power(int(from), to)
 	}

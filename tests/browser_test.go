@@ -48,6 +48,22 @@ fault "crash" "bug" {
 }
 `
 
+const circuitTopology = `
+simulation { duration = "1m" }
+segment "lv" {
+  medium "circuit" {
+    fitted {
+      links    = 9
+      error_db = 3
+      seed     = 1
+      measured = [["ap", "meter-1", 31.5]]
+    }
+  }
+}
+access_point "ap" {}
+node "meter" { count = 6 }
+`
+
 // More devices than a map draws one by one.
 const crowdTopology = `
 simulation { duration = "100ms" }
@@ -119,6 +135,17 @@ func TestReportInBrowser(t *testing.T) {
 		selectDevices(b)
 		moveSlider(b)
 		b.checkNamesAreText()
+	})
+	t.Run("circuit", func(t *testing.T) {
+		b.t = t
+		b.openReport(t, resultsOf(t, "up", circuitTopology))
+		b.awaitText(".assumed", "is fitted to 9 measured links")
+		b.awaitText("#reach .u-legend", "measured down")
+		for colour, key := range map[string]string{"Margin": "up to 10 short", "Relayed": "best chain", "Phase": "L3"} {
+			evaluate[string](b, `location.hash = "device=meter-1&colour=`+colour+`"`)
+			b.awaitText(".key", key)
+		}
+		b.awaitText(".panel", "measured 31.5 dB")
 	})
 	t.Run("summarised", func(t *testing.T) {
 		b.t = t

@@ -56,6 +56,22 @@ func TestClusterGivesOneResultOnAnyThreadsAndWorkers(t *testing.T) {
 	}
 }
 
+func TestCircuitGivesOneResultOnAnyThreadsAndWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
+	t.Parallel()
+	r := newRig(t)
+	const file = "testdata/circuit_town.hcl"
+	workers := r.workers(2)
+	for _, protocol := range []string{"rempli", "basic", "plcnb-contention", "trle", "g3"} {
+		options := "--seed 5 --var protocol=" + protocol
+		reference := r.up(file, options+" --threads 1")
+		r.up(file, options+" --threads 2").wantSame(reference)
+		r.up(file, options+" --cluster "+workers[0].address).wantSame(reference)
+	}
+}
+
 func TestClusterNeedsNoFilesAndShowsItsPlacement(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts workers")

@@ -25,7 +25,7 @@ func configure(b setting.Block) link.Layer {
 	b.Read(
 		setting.Number("slot", &c.Slot, 10*time.Microsecond, 10*time.Second, "Length of a time slot, which carries one frame"),
 		setting.Number("frame_bytes", &c.FrameBytes, OverheadBytes+link.MinPayloadBytes, 4096,
-			"Size of a frame; 16 bytes are header and checksum. It does not change the slot or the error rates"),
+			"Size of a frame; 16 bytes are header and checksum. It does not change the slot. On a circuit a longer frame needs more SNR; other media keep their error rates"),
 		setting.Number("interleave", &c.Interleave, 1, 64, "Logical channels. Each master needs at least one"),
 		setting.Text("levels", &levels, []string{"paper", "learned"}, "How repeater levels are chosen. Setting `lower_after` makes the default `\"paper\"`"),
 		setting.Number("lower_after", &c.LowerAfter, 1, 65535, "Early answers in a row before the paper's rule lowers a level"),

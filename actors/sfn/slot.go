@@ -149,6 +149,10 @@ func (a *slotActor) collide(s slot) {
 			a.listeners.Remove(int(sender))
 		}
 	}
+	physical := a.segment.Channel.Levels() != nil
+	if physical {
+		a.spareSated()
+	}
 	clear(a.once)
 	clear(a.twice)
 	for _, signal := range a.signals {
@@ -158,8 +162,8 @@ func (a *slotActor) collide(s slot) {
 			a.once[w] |= hearers
 		}
 	}
-	if levels := a.segment.Channel.Levels(); levels != nil {
-		a.capture(s, levels)
+	if physical {
+		a.capture(s)
 	}
 	var collided uint64
 	for w, twice := range a.twice {

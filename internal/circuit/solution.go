@@ -65,6 +65,15 @@ func (s *Solution) Power(from, to int) float64 {
 	return s.sent * float64(s.gains[to*len(s.typical)+from])
 }
 
+// PowerOfAll is the sum of Power over some senders.
+func (s *Solution) PowerOfAll(senders []int32, to int) float64 {
+	gains, sum := s.gains[to*len(s.typical):][:len(s.typical)], 0.0
+	for _, from := range senders {
+		sum += float64(gains[from])
+	}
+	return s.sent * sum
+}
+
 // LossDB is a link's loss from the sender's EMF, as the mean over the tone groups.
 func (s *Solution) LossDB(from, to int) float64 {
 	return min(-decibels(float64(s.gains[to*len(s.typical)+from])), MaxLossDB)
