@@ -86,3 +86,20 @@ func BenchmarkPLCNBSixHoursOf384Meters(b *testing.B) {
 		})
 	}
 }
+
+// The example was fitted to these findings, so this guards the example and proves nothing of the model.
+func TestPLCNBFittedExampleKeepsItsFit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms three large networks")
+	}
+	run := func(protocol, k string, duration time.Duration) *rempli.Segment {
+		return runOnProtocol(t, "../topologies/examples/plcnb_fitted.hcl", protocol, rempli.Var("k", k), rempli.Duration(duration)).Segments["lv"]
+	}
+	c, i, eager := run(contentionMAC, "3", 900*time.Second), run(interrogationMAC, "3", 2700*time.Second), run(contentionMAC, "9", 900*time.Second)
+	if c.LoggedIn != 384 || i.LoggedIn != 384 || i.FormationS < 2*c.FormationS || c.ManagementBPS >= i.ManagementBPS {
+		t.Errorf("contention took %.0f s and %.0f bit/s, interrogation %.0f s and %.0f bit/s", c.FormationS, c.ManagementBPS, i.FormationS, i.ManagementBPS)
+	}
+	if bits := "retransmitted_bits"; eager.Counters[bits] <= c.Counters[bits] {
+		t.Errorf("k = 9 retransmits %d bits, and k = 3 %d", eager.Counters[bits], c.Counters[bits])
+	}
+}
