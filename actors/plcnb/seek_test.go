@@ -32,6 +32,9 @@ func lopsided(near, far int, wayBack float64) medium.Matrix {
 }
 
 func TestMetersFindTheOneNeighbourThatHearsThem(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms networks of 50 stations")
+	}
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
 		for seed, c := range []struct {
 			near, far int

@@ -9,6 +9,9 @@ import (
 )
 
 func TestEndpointLooksPastATierThatDoesNotHearIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("forms networks of 50 stations")
+	}
 	const near, relay, far = 50, 51, 52
 	pairs := [][2]int{{1, relay}, {relay, far}}
 	for i := range near {

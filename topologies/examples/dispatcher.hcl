@@ -3,9 +3,9 @@
 # This is the experiment of section 5.2 of "QoS and Performance of REMPLI PLC Network".
 # Read the latency of each traffic block, and the segment's queue_delay and poll_jitter samples.
 #
-#   remplictl up topo.hcl --var gap=5
+#   remplictl up topo.hcl --var gap=3
 #   remplictl up topo.hcl --var queues=1
-#   remplictl sweep topo.hcl --var gap=5,6,7,8,16 --seeds 3
+#   remplictl sweep topo.hcl --var gap=3,4,5,8,16 --seeds 3
 
 variable "gap" {
   description = "Slots from one aperiodic packet to the next"
