@@ -67,6 +67,7 @@ func TestChaosFindsNothing(t *testing.T) {
 	for _, args := range [][]string{
 		{"two_level.hcl", "--runs", "50"},
 		{"failover.hcl", "--runs", "20"},
+		{"../../tests/" + meteringFile, "--runs", "50"},
 		{"compare.hcl", "--runs", "20", "--var", "protocol=basic"},
 		{"compare.hcl", "--runs", "10", "--var", "protocol=plcnb-contention"},
 		{"compare.hcl", "--runs", "10", "--var", "protocol=plcnb-interrogation"},
@@ -103,6 +104,18 @@ var plantedBugs = []plantedBug{
 	{
 		"operations vanish in a restart", "actors/driver/driver.go",
 		"lost := d.pending", "lost := d.pending; if planted { lost = nil }", "no_outcome", 1,
+	},
+	{
+		"a concentrator loses a row", "actors/dlms/internal/client/jobs.go",
+		"got(i, values[0])", "if planted { values[0].Items = values[0].Items[1:] }; got(i, values[0])", "corrupted", 0,
+	},
+	{
+		"a concentrator does not activate the image", "actors/dlms/internal/client/firmware.go",
+		"held := details[0].Items", "held := details[0].Items; if planted { return u.finish(nil) }", "corrupted", 0,
+	},
+	{
+		"a concentrator forgets its jobs when RCIM restarts", "actors/dlms/concentrator.go",
+		"lost := a.awaited", "lost := a.awaited; if planted { lost = nil }", "no_outcome", 1,
 	},
 }
 
@@ -150,7 +163,11 @@ func TestChaosFindsAndShrinksPlantedBugs(t *testing.T) {
 		t.Run(bug.name, func(t *testing.T) {
 			t.Parallel()
 			on := []string{"PLANTED_BUG=" + bug.name}
-			text, status := commandOutput(t, ".", on, buggy, "chaos", "../topologies/examples/two_level.hcl", "--runs", "100", "--json", "--out", t.TempDir())
+			topology := "../topologies/examples/two_level.hcl"
+			if strings.HasPrefix(bug.file, "actors/dlms/") {
+				topology = meteringFile
+			}
+			text, status := commandOutput(t, ".", on, buggy, "chaos", topology, "--runs", "100", "--json", "--out", t.TempDir())
 			type finding struct {
 				Check, Topology string
 				Faults          int

@@ -1,14 +1,16 @@
 package tests
 
 import (
-	"context"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/remplictl/rempli"
 )
+
+const meteringFile = "testdata/fingerprints/metering.hcl"
 
 // meteredStreet has six meters, and begins a quarter of an hour before midnight.
 func meteredStreet(protocol, duration, more string) string {
@@ -151,19 +153,54 @@ fault "power_off" "dark" {;target = "m-1";at = "1m";duration = "5m10s";}`))
 	}
 }
 
-func TestJobsDoNotDependOnThreads(t *testing.T) {
-	source, prints := twoLevelStreet("5m", everyKind(`start = "2m";deadline = "3m"`)), map[string]bool{}
-	for _, threads := range []int{1, 3} {
-		network, err := rempli.Parse(source, rempli.Threads(threads))
-		if err != nil {
-			t.Fatal(err)
+func TestJobsGiveOneResultWhenTheirIslandIsSplit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts workers")
+	}
+	r := newRig(t)
+	placement := r.up(meteringFile, "--cluster "+r.workers(2)[0].address).wantSame(r.up(meteringFile, "--threads 1")).Placement
+	if len(placement) != 2 || placement[0].SplitShards == 0 {
+		t.Errorf("%+v", placement)
+	}
+}
+
+func TestATownIsReadBySixInTheMorning(t *testing.T) {
+	const scenario = "../../shared/scenarios/daily.hcl"
+	if _, err := os.Stat(scenario); err != nil || testing.Short() {
+		t.Skip("the town is not in ../shared, or time is short")
+	}
+	network, err := rempli.Load(scenario)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := network.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	steady, missed := 0, 0
+	for _, d := range r.Devices {
+		if d.LoggedIn && d.Logins == 1 {
+			steady, missed = steady+1, missed+int(d.Failed)
 		}
-		r, _ := network.Run(context.Background())
-		prints[r.Fingerprint] = true
 	}
-	if len(prints) != 1 {
-		t.Error(prints)
+	if daily := r.Traffic["daily"]; daily.Offered != 1506 || daily.Pending > 0 || steady == 0 || missed*100 > steady || len(r.Violations) > 0 {
+		t.Errorf("%d offered, %d pending; %d of %d steady meters missed; %v", daily.Offered, daily.Pending, missed, steady, r.Violations)
 	}
+}
+
+func TestTheReportOpensWithTheAnswer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a browser")
+	}
+	b := newBrowser(t)
+	b.openReport(t, resultsOf(t, "up", meteredStreet("rempli", "30m", `
+traffic "profile" "daily" {;start = "00:05";deadline = "00:15";}
+fault "power_off" "dead" { target = "m-3" }
+expect "level" { condition = traffic.daily.on_time >= 0.8 * traffic.daily.offered }`)))
+	for _, text := range []string{"83.33% on time", "meets the target of 80%", "5 of 6 by 00:15", "1 meter missed", "m-3"} {
+		b.awaitText(".verdict + .answer", text)
+	}
+	b.await(`document.querySelector(".answer .uplot canvas") !== null`)
 }
 
 func TestABroadcastWaitsForSlowStreets(t *testing.T) {
@@ -172,4 +209,11 @@ func TestABroadcastWaitsForSlowStreets(t *testing.T) {
 	if expectOnTime(t, r, "new", 6, 6); r.Traffic["new"].Collection.BlocksFilled > 60 {
 		t.Errorf("%d of 1,200 blocks were lost in the bridges", r.Traffic["new"].Collection.BlocksFilled)
 	}
+}
+
+func TestAMulticastWithRepairKeepsItsDeadlineToo(t *testing.T) {
+	r := runSource(t, twoLevelStreet("30m", `
+traffic "multicast" "big" {;start = "2m";size = 20000;repair = true;deadline = "28m";}
+fault "power_off" "dark" {;target = "m-1";at = "2m2s";duration = "12m";}`))
+	expectOnTime(t, r, "big", 6, 6)
 }

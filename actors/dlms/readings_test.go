@@ -2,6 +2,7 @@ package dlms
 
 import (
 	"bytes"
+	"slices"
 	"testing"
 	"time"
 
@@ -85,7 +86,7 @@ func TestRegistersNeverFallAndThePastNeverChanges(t *testing.T) {
 			}
 			last = now
 		}
-		rows := append(b.Day(yesterday).Items, b.Day(yesterday.Add(24*time.Hour)).Items...)
+		rows := slices.Concat(b.Day(yesterday).Items, b.Day(yesterday.Add(24*time.Hour)).Items)
 		for i := 1; i < len(rows); i++ {
 			if in, out := rows[i].Items[2].Number, rows[i].Items[3].Number; in < rows[i-1].Items[2].Number || out < rows[i-1].Items[3].Number || in > last {
 				r.Fatalf("row %d is %+v after %+v", i, rows[i], rows[i-1])

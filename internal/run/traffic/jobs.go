@@ -61,7 +61,7 @@ func (d *duty) oweDay(t *target, day kernel.Time) {
 
 // found takes what a job has achieved, and has the meter's own observer check it.
 func (t *try) found(n *note) {
-	t.send(kernel.ShardID(t.plan.Devices[t.target.device].Home()), &note{Kind: noteCheck, Label: n.Label, Device: t.target.device, Finding: n.Finding})
+	t.send(kernel.ShardID(t.plan.Devices[t.device].Home()), &note{Kind: noteCheck, Label: n.Label, Device: t.device, Finding: n.Finding})
 	if n.Finding.Task.Kind == dlms.ReadDays {
 		day := n.Finding.Task.Days[0]
 		if t.counts.Rows += int64(n.Finding.Rows); slices.Contains(t.days, day) {
@@ -128,7 +128,5 @@ func (c *campaign) proceed() {
 		c.proceed()
 	}
 	// It borrows a label from its first target.
-	first := &c.targets[0]
-	first.tries++
-	c.pass(c.label(c.traffic, first.tries, stepFlood, first.index), e)
+	c.pass(c.nextLabel(&c.targets[0], stepFlood), e)
 }

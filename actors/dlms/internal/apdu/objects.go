@@ -24,11 +24,15 @@ const (
 	ByEntry = 2
 )
 
-// The attributes and the methods of ImageTransfer.
+// The attributes of ImageTransfer that a client reads, and its methods.
 const (
-	ImageBlockSize, ImageBitmap, ImageFirstMissing, ImageEnabled, ImageStatus, ImageDetails = 2, 3, 4, 5, 6, 7
+	ImageBitmap  = 3
+	ImageDetails = 7
 
-	ImageBegin, ImageBlock, ImageVerify, ImageActivate = 1, 2, 3, 4
+	ImageBegin    = 1
+	ImageBlock    = 2
+	ImageVerify   = 3
+	ImageActivate = 4
 )
 
 // Column is how a profile names the value of an object that it captures.

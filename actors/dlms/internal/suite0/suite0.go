@@ -63,8 +63,8 @@ func nonce(title []byte, counter uint32) []byte {
 	return axdr.AppendNumber(slices.Clone(title), uint64(counter), 4)
 }
 
-func (k Keys) associated(control byte, clear []byte) []byte {
-	return slices.Concat([]byte{control}, k.Authentication[:], clear)
+func (k Keys) associated(control byte, unencrypted []byte) []byte {
+	return slices.Concat([]byte{control}, k.Authentication[:], unencrypted)
 }
 
 func header(control byte, counter uint32) []byte {

@@ -82,7 +82,7 @@ func spareFiles(most int) int {
 		} else if err != nil {
 			break
 		}
-		defer file.Close() //nolint:gocritic // all must be open at once
+		defer file.Close() // all must be open at once
 	}
 	return most
 }
