@@ -71,7 +71,16 @@ func (m *meter) leave(reason string) {
 	m.seekNetwork()
 }
 
-func (m *meter) explain(reason string) { m.socket.Observer.Explain(m.socket.Serial, reason) }
+func (m *meter) explain(reason string) {
+	m.setBack = true
+	m.socket.Observer.Explain(m.socket.Serial, reason)
+}
+
+func (m *meter) explainWait(reason string) {
+	if !m.setBack {
+		m.socket.Observer.Explain(m.socket.Serial, reason)
+	}
+}
 
 func (m *meter) send(send *link.Send) {
 	if m.port.Accept(send) {

@@ -25,6 +25,8 @@ type joining struct {
 	joinTimer kernel.Timer
 	window    time.Duration // within which its next turn is drawn
 	surveying bool
+	scanned   bool
+	setBack   bool // something has gone wrong, which explains more than its waiting does
 
 	agent                   lbp.Agent // the best so far
 	hasAgent                bool
@@ -68,13 +70,14 @@ func (m *meter) heardBeacon(agent lbp.Agent) {
 		return
 	}
 	if agent.Cost >= mac.NoRoute {
-		if !m.hasAgent && m.lastBeacon == 0 {
-			m.explain("it hears only agents that have no route, or are max_hops from the coordinator")
+		if m.lastBeacon == 0 {
+			m.explainWait("it hears only agents that have no route, or are max_hops from the coordinator")
 		}
 		return
 	}
 	if !m.hasAgent {
 		m.firstBeacon = now
+		m.explainWait("it is still waiting for its turn to join")
 	}
 	if !m.hasAgent || agent.Address == m.agent.Address || agent.Better(m.agent, m.wantedLQI()) {
 		m.agent, m.hasAgent = agent, true
@@ -121,7 +124,10 @@ func (m *meter) surveyed(quiet bool) {
 		m.joinTimer.Set(m.cell, m.Now()+m.config.JoinTimeout, &joinOverdue{})
 		m.toAgent(first)
 	default:
-		m.Count("scans", 1)
+		if m.Count("scans", 1); m.lastBeacon == 0 && !m.scanned {
+			m.explainWait("no member of the network has answered its scans")
+		}
+		m.scanned = true
 		m.mac.Send(&mac.Outgoing{Type: mac.Command, To: mac.Everyone.Address(), Rank: mac.Normal, Purpose: mac.ForJoining, Payload: []byte{mac.BeaconRequest}})
 		m.window = min(m.window, m.config.JoinWindow)
 		m.putOff(scanTime)

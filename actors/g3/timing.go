@@ -35,7 +35,8 @@ func (c *config) keepAlivePeriod(hops int) time.Duration {
 	}
 	// A Hello, a Welcome, and at worst a tone map for each.
 	perHop := 4 * hopTime(c.band(), c.band().Sturdiest(), 20)
-	return max(leastKeepAlive, time.Duration(float64(perHop)*float64(hops)/keepAliveShare))
+	light := time.Duration(float64(perHop) * float64(hops) / keepAliveShare)
+	return max(leastKeepAlive, min(light, c.RouteTTL/2)) // a route that expires costs a flood
 }
 
 // silence is how long either end waits for the other before it logs it out.
