@@ -16,9 +16,9 @@ type config struct {
 
 	CarrierSenseDB, CaptureDB, SNROffsetDB, ROBOThresholdDB, CleanSNRDB float64
 
-	MaxRetries     int
-	ToneMapTTL     time.Duration
-	BroadcastMaxCW bool
+	MaxRetries                            int
+	ToneMapTTL                            time.Duration
+	BroadcastMaxCW, EmergencyHighPriority bool
 
 	MaxHops                   int
 	DefaultRoute, UnicastRREQ bool
@@ -66,7 +66,7 @@ func (c *config) meshSettings() *adp.Settings {
 	return &adp.Settings{
 		Settings: loadng.Settings{
 			MaxHops: c.MaxHops, RequestWait: c.RREQWait, RouteTTL: c.RouteTTL,
-			Unicast: c.UnicastRREQ, Jitter: c.RREQJitter, Suppression: c.RREQSuppression,
+			Unicast: c.UnicastRREQ, DefaultRoute: c.DefaultRoute, Jitter: c.RREQJitter, Suppression: c.RREQSuppression,
 		},
 		Weights: loadng.Weights{ROBO: c.Kr, Mode: c.Km, Tones: c.Kc, Quality: c.Kq, Hop: c.Kh},
 		WeakLQI: phy.LQI(c.WeakLQI),

@@ -20,7 +20,12 @@ var Protocol = &link.Protocol{Name: "g3", Configure: configure, Profile: profile
 const denseStations = 400
 
 func profile(layer link.Layer) link.Profile {
-	return link.Profile{Repeaters: true, Hops: layer.(*config).MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: layer.(*config).check, Remark: remark}
+	c := layer.(*config)
+	return link.Profile{
+		Repeaters: true, Hops: c.MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: c.check, Remark: remark,
+		// A flood is lost by the segment, so that is the frame of an estimate.
+		PayloadBytes: min(c.PayloadBytes, c.band().LargestPayload(c.band().Sturdiest())-segmentBytes), Broadcast: link.Flooded,
+	}
 }
 
 // remark gives the shares of air time in which a storm shows, and the commonest mode.
@@ -86,6 +91,7 @@ func (c *config) readModem(b setting.Block) {
 		setting.Number("max_retries", &c.MaxRetries, 0, 10, "`macMaxFrameRetries`"),
 		setting.Number("tone_map_ttl", &c.ToneMapTTL, time.Minute, 255*time.Minute, "`macTMRTTL`"),
 		setting.Flag("broadcast_max_cw", &c.BroadcastMaxCW, "`macBroadcastMaxCWEnable`"),
+		setting.Flag("emergency_high_priority", &c.EmergencyHighPriority, "Alarms contend in the 7 high-priority slots, as critical traffic does. Many at once then collide"),
 	)
 }
 

@@ -26,11 +26,14 @@ func (s *station) carry(send *link.Send, to mac.Short, payload []byte, done func
 		fromPort, toPort = toPort, fromPort
 	}
 	s.carrying = append(s.carrying, send)
-	s.node.Send(to, fromPort, toPort, payload, adp.Options{Rank: ranks[send.Priority], Done: func(ok bool) {
+	options := adp.Options{Rank: ranks[send.Priority], Expires: send.Expires}
+	options.HighPriority = send.Priority == link.Critical || send.Priority == link.Emergency && s.config.EmergencyHighPriority
+	options.Done = func(ok bool) {
 		s.carrying = slices.DeleteFunc(s.carrying, func(other *link.Send) bool { return other == send })
 		s.port.Done(send, ok)
 		done(ok)
-	}})
+	}
+	s.node.Send(to, fromPort, toPort, payload, options)
 }
 
 // transit is the time of a full frame to a peer. Only the mode of the first hop

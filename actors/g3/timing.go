@@ -8,6 +8,9 @@ import (
 )
 
 const (
+	// The MAC's overhead with short addresses: of each segment, and once for a secured frame.
+	segmentBytes, securityBytes = 14, 10
+
 	scanTime     = 15 * time.Second
 	beaconWindow = 12 * time.Second // macBeaconRandomizationWindowLength
 
@@ -19,7 +22,6 @@ const (
 
 // hopTime is how long a secured frame with that payload takes over one idle hop, with its ACKs.
 func hopTime(band *phy.Band, scheme phy.Scheme, payloadBytes int) time.Duration {
-	const segmentBytes, securityBytes = 14, 10
 	t, room := mac.NewTiming(band), band.LargestPayload(scheme)-segmentBytes
 	total := t.Slot * 23 / 2 // the mean wait for a turn
 	for left := payloadBytes + securityBytes; left > 0; left -= room {

@@ -2,6 +2,7 @@ package adp
 
 import (
 	"math/rand/v2"
+	"time"
 
 	"github.com/remplictl/rempli/actors/g3/internal/lbp"
 	"github.com/remplictl/rempli/actors/g3/internal/loadng"
@@ -60,8 +61,10 @@ func New(settings *Settings, station *mac.Station, clock mac.Clock, upper Upper,
 
 // Options say how to send.
 type Options struct {
-	Rank    mac.Rank
-	Purpose mac.Purpose
+	Rank         mac.Rank
+	HighPriority bool
+	Expires      time.Duration // 0 is never
+	Purpose      mac.Purpose
 	// Done is told whether all of it got over the first hop. It may be nil.
 	Done func(ok bool)
 }
@@ -152,6 +155,7 @@ func (h host) Transmit(m *loadng.Message, next mac.Short, done func(mac.Status))
 	out := &mac.Outgoing{
 		Type: mac.Data, To: next.Address(), Secured: true, Rank: mac.Management, Purpose: mac.ForRouteReplies,
 		Payload: m.Append(lowpan.Routing.Begin()), Done: done,
+		HighPriority: m.Type != loadng.RREQ, // or a reply would drown in the flood that it answers
 	}
 	if m.Type == loadng.RREQ {
 		out.Purpose = mac.ForRouteRequests

@@ -43,7 +43,7 @@ func (n *Node) hasRoom(rank mac.Rank) bool {
 func (n *Node) relay(read lowpan.Packet, from mac.Short, in *mac.Incoming) {
 	options := Options{Rank: mac.Normal, Purpose: in.Purpose}
 	if in.HighPriority {
-		options.Rank = mac.Urgent
+		options.Rank, options.HighPriority = mac.Urgent, true
 	}
 	if read.HopsLeft--; read.HopsLeft <= 0 || !n.hasRoom(options.Rank) {
 		return
@@ -58,7 +58,7 @@ func (n *Node) relay(read lowpan.Packet, from mac.Short, in *mac.Incoming) {
 
 func (n *Node) transmit(p *packet, next mac.Short, done func(mac.Status)) {
 	n.mac.Send(&mac.Outgoing{
-		Type: mac.Data, To: next.Address(), Secured: true, Rank: p.Rank, Purpose: p.Purpose,
+		Type: mac.Data, To: next.Address(), Secured: true, Rank: p.Rank, HighPriority: p.HighPriority, Purpose: p.Purpose, Expires: p.Expires,
 		Payload: p.Append(make([]byte, 0, 7+len(p.Content)), n.Router.Self, next), Done: done,
 	})
 }

@@ -155,7 +155,11 @@ func (r *Router) passRequest(m *Message, from mac.Short, mayBroadcast bool) {
 			r.Host.Transmit(m, mac.Everyone, nil)
 		}
 	}
-	if path, known := r.Path(m.Destination); m.Unicast && known && path.Next != from && path.Next != m.Originator {
+	path, known := r.Path(m.Destination)
+	if entry := r.find(m.Destination); r.DefaultRoute && m.Destination == mac.Coordinator && entry != nil && entry.wasConfirmed {
+		path, known = entry.confirmed, true
+	}
+	if m.Unicast && known && path.Next != from && path.Next != m.Originator {
 		r.unicast(m, path.Next, broadcast)
 	} else {
 		broadcast(mac.NoAck)

@@ -25,6 +25,8 @@ type Settings struct {
 	RequestWait time.Duration // between the requests that a router originates
 	RouteTTL    time.Duration
 	Unicast     bool // requests follow known routes
+	// DefaultRoute has requests for the coordinator follow the last route there, even once that is deleted.
+	DefaultRoute bool
 	// Jitter is the longest wait before a request that was broadcast is passed on. It is not
 	// broadcast again if Suppression copies that are no worse have been heard by then.
 	Jitter      time.Duration
@@ -56,6 +58,7 @@ type route struct {
 	sequence                uint16
 	heard                   bool // sequence is set
 	hasLatest, hasConfirmed bool
+	wasConfirmed            bool
 	until                   time.Duration
 
 	failures   int // of discoveries, in a row
@@ -110,7 +113,7 @@ func (r *Router) Path(destination mac.Short) (Path, bool) {
 func (r *Router) Confirm(destination mac.Short, path Path) {
 	entry := r.entry(destination)
 	entry.confirmed, entry.hasConfirmed, entry.until = path, true, r.Host.Now()+r.RouteTTL
-	entry.failures, entry.restsUntil = 0, 0
+	entry.wasConfirmed, entry.failures, entry.restsUntil = true, 0, 0
 	r.Host.Routed(destination)
 	r.conclude(destination, true)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/remplictl/rempli/actors/g3/internal/phy"
 )
 
-// Rank orders a station's queues; a lower one goes first. The first two contend with high priority.
+// Rank orders a station's queues; a lower one goes first.
 type Rank uint8
 
 // The ranks.
@@ -24,14 +24,15 @@ const (
 
 // Outgoing is a frame to be sent.
 type Outgoing struct {
-	Type    Type
-	To      Address
-	Secured bool
-	Rank    Rank
-	Purpose Purpose
-	Payload []byte
-	Expires time.Duration // when it is no longer worth its turn; 0 is never
-	Done    func(Status)  // may be nil
+	Type         Type
+	To           Address
+	Secured      bool
+	Rank         Rank
+	HighPriority bool // in contention
+	Purpose      Purpose
+	Payload      []byte
+	Expires      time.Duration // when it is no longer worth its turn; 0 is never
+	Done         func(Status)  // may be nil
 }
 
 // Incoming is a frame that has passed the checks of security and repetition.
@@ -129,7 +130,7 @@ func (s *Station) request(out *Outgoing) *Request {
 	} else if h.Broadcast() {
 		h.PAN, h.From = uint16(Everyone), Address{} // a beacon request
 	}
-	r := &Request{Token: s.token, Scheme: s.Band.Sturdiest(), HighPriority: out.Rank <= Urgent, Purpose: out.Purpose}
+	r := &Request{Token: s.token, Scheme: s.Band.Sturdiest(), HighPriority: out.HighPriority, Purpose: out.Purpose}
 	if r.Frame = make([]byte, 0, len(out.Payload)+24); !out.Secured {
 		r.Frame = append(h.Append(r.Frame), out.Payload...)
 		return r
