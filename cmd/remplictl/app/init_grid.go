@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/show/output"
 	"github.com/remplictl/rempli/topologies"
 )
@@ -43,6 +44,15 @@ func strayGridFlag(c *cli.Context) string {
 // metersWorthAConcentrator is the size of low-voltage network from which init gives each an access point.
 const metersWorthAConcentrator = 10
 
+// lowVoltageProtocol is the one of ours that meters in the field speak.
+const lowVoltageProtocol = "g3"
+
+// onlyLowVoltage reports whether a grid's meters are all at low voltage, with no bridge on their way.
+func onlyLowVoltage(p *plan.Plan) bool {
+	s := p.Grids[0].Summary
+	return s.Meters > 0 && s.LVMeters == s.Meters && p.Counts().Bridges == 0
+}
+
 // gridStarter returns a topology only if it loads, and with it the lines that describe the import.
 func gridStarter(c *cli.Context, path string) (source, description string, err error) {
 	draft, err := newGridDraft(c, filepath.Dir(path))
@@ -63,6 +73,11 @@ func gridStarter(c *cli.Context, path string) (source, description string, err e
 				float64(s.LVMeters)/float64(s.LVNetworks))
 			topology, err = draft.load(path)
 		}
+	}
+	if err == nil && onlyLowVoltage(topology.Plan) {
+		draft.protocol = lowVoltageProtocol
+		fmt.Fprintf(&choices, "Chose protocol = %q, as a variable, since all networks are of low voltage.\n", draft.protocol)
+		topology, err = draft.load(path)
 	}
 	if err != nil {
 		return "", "", err

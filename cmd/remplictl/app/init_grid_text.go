@@ -15,6 +15,7 @@ import (
 type gridDraft struct {
 	attributes, columns map[string]string
 	formation           time.Duration
+	protocol            string // the default of its variable; "" leaves both out
 }
 
 // gridHints are shown as comments, unless their attribute is set.
@@ -25,7 +26,7 @@ var gridHints = [][2]string{
 
 func (d *gridDraft) text() string {
 	const round, night = 15 * time.Minute, 5*time.Hour + 50*time.Minute
-	var set, hints strings.Builder
+	var variable, set, hints strings.Builder
 	line := func(name string, value cty.Value) {
 		fmt.Fprintf(&set, "%s = %s\n", name, hclwrite.TokensForValue(value).Bytes())
 	}
@@ -34,6 +35,10 @@ func (d *gridDraft) text() string {
 		if name != "file" {
 			line(name, cty.StringVal(d.attributes[name]))
 		}
+	}
+	if d.protocol != "" {
+		fmt.Fprintf(&variable, "variable \"protocol\" {\ndescription = \"The link layer; sweep over it to compare\"\ndefault = %q\n}\n\n", d.protocol)
+		set.WriteString("protocol = var.protocol\n")
 	}
 	if len(d.columns) > 0 {
 		headings := map[string]cty.Value{}
@@ -51,7 +56,7 @@ func (d *gridDraft) text() string {
 	begins := time.Date(2026, time.January, 15, 0, 10, 0, 0, time.UTC).Add(-start)
 	return string(hclwrite.Format(fmt.Appendf(nil, `# Is yesterday's load profile in from 98%% of a grid's meters by six in the morning?
 
-variable "houses" {
+%svariable "houses" {
   description = "How heavily the houses load the line: light, medium or heavy"
   default     = "medium"
 }
@@ -84,5 +89,5 @@ traffic "profile" "daily" {
 expect "service_level" {
   condition = traffic.daily.on_time >= 0.98 * traffic.daily.offered
 }
-`, begins.Format(time.RFC3339), (start+night)/time.Hour, (start+night)%time.Hour/time.Minute, &set, &hints)))
+`, &variable, begins.Format(time.RFC3339), (start+night)/time.Hour, (start+night)%time.Hour/time.Minute, &set, &hints)))
 }
