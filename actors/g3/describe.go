@@ -23,7 +23,7 @@ func profile(layer link.Layer) link.Profile {
 	c := layer.(*config)
 	band := c.band()
 	return link.Profile{
-		Repeaters: true, Hops: c.MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: c.check, Remark: remark,
+		Repeaters: true, Hops: c.MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: checkSize, Remark: remark,
 		// A flood is lost by the segment, so that is the frame of an estimate.
 		PayloadBytes: min(c.PayloadBytes, band.LargestPayload(band.Sturdiest())-segmentBytes), Broadcast: link.Flooded,
 		FrameTime: band.AirTime(band.Symbols(phy.Scheme{Mode: phy.D8PSK, Tones: band.AllTones()}, segmentBytes)) + mac.NewTiming(band).AckWait(),
@@ -49,10 +49,10 @@ func remark(counters map[string]int64) string {
 		percent(line.ModeCounters[commonest], frames), strings.ToUpper(commonest.String()))
 }
 
-func (c *config) check(b setting.Block, site *link.Site) {
-	if stations := len(site.Stations); stations > denseStations && c.band() == phy.CenelecA {
-		b.Warnf("band", "segment %q has %d stations. Above about %d, G3-PLC in CENELEC-A takes hours to form, and route requests can swamp it. "+
-			"Split the segment, or set band = \"fcc\" in a g3 block.", site.Name, stations, denseStations)
+func checkSize(b setting.Block, site *link.Site) {
+	if stations := len(site.Stations); stations > denseStations {
+		b.Warnf("band", "segment %q has %d stations. Above about %d, G3-PLC takes hours to form, and route requests can swamp it for good. "+
+			"Split the segment, or read their share of the air time in the summary.", site.Name, stations, denseStations)
 	}
 }
 
