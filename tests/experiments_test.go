@@ -91,7 +91,7 @@ var plantedBugs = []plantedBug{
 	},
 	{
 		"transfer numbers are remembered across a reboot", "actors/transport/qm_epochs.go",
-		"n.unicast, n.floods, n.deferred, n.gatherings = inbox{from: n}, nil, nil, nil", "if !planted { n.unicast, n.floods = inbox{from: n}, nil }", "answer", 1,
+		"n.unicast, n.floods, n.deferred, n.gatherings = inbox{from: n}, nil, nil, nil", "if !planted { n.unicast, n.floods, n.deferred, n.gatherings = inbox{from: n}, nil, nil, nil }", "answer", 1,
 	},
 	{
 		"a restarted receiver accepts its predecessor's transfers", "actors/transport/qm_epochs.go",
