@@ -100,7 +100,7 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 // eui is a locally administered EUI-64 that ends in the serial number.
 func eui(serial uint32) uint64 { return 0x02_00_00_00<<32 | uint64(serial) }
 
-// A gauge is 0 for a meter that has no route to the coordinator.
+// A gauge is 0 for a meter that is not running, or has no route to the coordinator.
 type gauge struct {
 	name string
 	read func(m *meter, parent *mac.Neighbour) float64
@@ -114,7 +114,7 @@ var meterGauges = []gauge{
 }
 
 func (g gauge) of(m *meter) float64 {
-	if m == nil || m.node == nil || m.nextHop(mac.Coordinator) == nil {
+	if m == nil || m.cell.Down() || m.node == nil || m.nextHop(mac.Coordinator) == nil {
 		return 0
 	}
 	return g.read(m, m.nextHop(mac.Coordinator))

@@ -27,6 +27,7 @@ type joining struct {
 	surveying bool
 	scanned   bool
 	setBack   bool // something has gone wrong, which explains more than its waiting does
+	declined  bool // which explains more than any later failure does
 
 	agent                   lbp.Agent // the best so far
 	hasAgent                bool
@@ -154,7 +155,7 @@ func (m *meter) continueJoin(message *lbp.Message) {
 	case outcome == lbp.Declined:
 		m.explain("the coordinator declined it: its key is wrong")
 		m.socket.Observer.Event(m.socket.Serial, "declined", "its key is wrong")
-		m.device, m.hasAgent, m.window = nil, false, m.config.JoinWindow
+		m.device, m.hasAgent, m.declined, m.window = nil, false, true, m.config.JoinWindow
 		m.nextTurn(declinedWait)
 	case outcome == lbp.Joined:
 		m.joined(m.device.Membership)
@@ -163,7 +164,9 @@ func (m *meter) continueJoin(message *lbp.Message) {
 
 func (m *meter) joinFailed(reason string) {
 	m.Count("joins_failed", 1)
-	m.explain(reason)
+	if !m.declined {
+		m.explain(reason)
+	}
 	m.device, m.failures = nil, m.failures+1
 	if m.tries++; m.tries >= triesPerAgent {
 		m.shun()
@@ -175,6 +178,9 @@ func (m *meter) joinFailed(reason string) {
 
 // shun makes the meter scan again, and pass over its agent for a few scans.
 func (m *meter) shun() {
+	if !m.hasAgent {
+		return // it kept its membership through a power cut
+	}
 	if m.shunned == nil {
 		m.shunned = map[mac.Short]time.Duration{}
 	}

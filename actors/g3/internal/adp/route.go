@@ -70,6 +70,10 @@ func (n *Node) route(p *packet) {
 		known = false
 	}
 	if !known {
+		if p.Origin != n.Router.Self && n.Router.Resting(p.Final) {
+			// The last repair's failure stands for this one's. Untold, the originator would keep its route.
+			n.Router.Unreachable(p.Final, p.Origin)
+		}
 		n.await(p, p.Origin != n.Router.Self)
 		return
 	}

@@ -18,7 +18,7 @@ func (r *Router) Discover(destination mac.Short, repair bool, hops int) bool {
 	}
 	now := r.Host.Now()
 	wait := max(r.nextRequest-now, 0)
-	if wait > r.RequestWait || now < r.entry(destination).restsUntil {
+	if wait > r.RequestWait || r.Resting(destination) {
 		return false
 	}
 	d := &discovery{destination}
@@ -47,6 +47,12 @@ func (r *Router) Discover(destination mac.Short, repair bool, hops int) bool {
 		}
 	})
 	return true
+}
+
+// Resting reports whether the router has failed to find a destination, and does not yet seek it again.
+func (r *Router) Resting(destination mac.Short) bool {
+	entry := r.find(destination)
+	return entry != nil && r.Host.Now() < entry.restsUntil
 }
 
 func (r *Router) conclude(destination mac.Short, found bool) {
