@@ -134,6 +134,9 @@ func TestEveryExamplePlanSurvivesTheWire(t *testing.T) {
 		plans = append(plans, must(topologies.Load(path, topologies.Options{})).Plan)
 	}
 	for _, p := range plans {
+		for i := range p.Grids {
+			p.Grids[i].Summary = plan.GridSummary{} // only the caller shows it
+		}
 		var back plan.Plan
 		if err := errors.Join(decode(encode(p), &back), back.Rebuild(plan.Parts{})); err != nil || !reflect.DeepEqual(p, &back) {
 			t.Errorf("%q came back changed: %v", p.Name, err)
