@@ -117,3 +117,16 @@ func TestMistakes(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	gridtest.Fuzz(f, Format, street, "from,to,length,kv,x,y,status\na,b,1,20,1,2,open\nb,c,2 km,0.4,3,4,\n")
 }
+
+func TestAListTypedFromTheCustomersUpwards(t *testing.T) {
+	const cables = "h1-box:5 h2-h3:6 h3-box:7 box-sub:9"
+	files := list("from;to;length (m);customers\nh1;box;5;1\nh2;h3;6;1\nh3;box;7;1\nbox;sub;9;0")
+	files.Want(t, Format, grid.ReadOptions{Source: "sub"}, "sub@0.4> "+cables+" h1*1 h2*1 h3*1", "all rows lead towards the source")
+	files.Want(t, Format, unset, "h1@0.4> "+cables+" box*2 h2*1", `all rows lead towards "sub"`)
+}
+
+func TestDoubtfulRowsAreNamed(t *testing.T) {
+	const head = "from;to;length (m);customers;phase\n"
+	list(head+"a;b;5;2;\nA;B;5;2;").Want(t, Format, unset, "a@0.4> a-b:5 a-b:5 b*2", "c.csv:3: this row repeats line 2")
+	list(head+"a;b;5;1;1\na;c;6;1;3").Want(t, Format, unset, "a@0.4> a-b:5 a-c:6 b*1 c*1", "taken for L1 and L3")
+}

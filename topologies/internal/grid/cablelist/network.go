@@ -131,7 +131,7 @@ func (b *builder) addLoads() error {
 	degrees, source := survey.Degrees(b.net), b.net.Sources[0].Bus
 	fed := b.fed()
 	phases := make([]grid.Phases, len(degrees))
-	total, backwards := 0, 0
+	total, backwards, upstream := 0, 0, b.meetingPoint() == source
 	for i, row := range b.Rows {
 		customers, err := b.Customers(row)
 		if err != nil {
@@ -141,7 +141,9 @@ func (b *builder) addLoads() error {
 			return b.Errorf(row, "the list has more than the limit of %d customers; check the column %.60q", grid.MaxElements, b.Heading("customers"))
 		}
 		bus := b.net.Lines[i].B
-		if start := b.net.Lines[i].A; degrees[start] == 1 && degrees[bus] > 1 && start != 0 && start != source && fed[start] > 0 {
+		if start := b.net.Lines[i].A; upstream {
+			bus = start
+		} else if degrees[start] == 1 && degrees[bus] > 1 && start != 0 && start != source && fed[start] > 0 {
 			bus, backwards = start, backwards+min(customers, 1)
 		}
 		if phases[bus] = b.Phases(row); customers > 0 {
@@ -153,10 +155,41 @@ func (b *builder) addLoads() error {
 			b.net.Loads[i].Phases = phases[load.Bus]
 		}
 	}
+	if upstream && total > 0 {
+		b.net.Notef("all rows lead towards the source, so their customers are put at their start")
+	}
 	if backwards > 0 {
 		b.net.Notef("%d rows with customers lead from a dead end to the rest of the grid, so their customers are put at their start", backwards)
 	}
 	return nil
+}
+
+// meetingPoint is the bus to which all rows lead, in a list that branches and was typed from the customers upwards. Otherwise it is -1.
+func (b *builder) meetingPoint() int {
+	starts, ends := make([]int, len(b.net.Buses)), make([]int, len(b.net.Buses))
+	for _, line := range b.net.Lines {
+		starts[line.A]++
+		ends[line.B]++
+	}
+	if len(b.net.Lines) != len(starts)-1 || slices.Max(starts) > 1 || slices.Max(ends) < 2 {
+		return -1
+	}
+	return slices.Index(starts, 0)
+}
+
+// repeated finds a row with customers that an earlier one equals, as after pasting twice.
+func (b *builder) repeated() (row table.Row, earlier int) {
+	lines := map[string]int{}
+	for _, row := range b.Rows {
+		if customers, _ := b.Customers(row); customers > 0 {
+			key := survey.Key(strings.Join(row.Cells, "\x00"))
+			if lines[key] > 0 {
+				return row, lines[key]
+			}
+			lines[key] = row.Line
+		}
+	}
+	return table.Row{}, 0
 }
 
 // fed is above 0 for each bus that cables join to the source.
@@ -175,6 +208,12 @@ func (b *builder) addNotes() {
 			hint = fmt.Sprintf("did you mean %.80q?", nearest)
 		}
 		b.net.Notef("%v", b.Errorf(b.Rows[at], "no cable joins %.80q to the source %.80q; %s", start, b.net.Sources[0].ID, hint))
+	}
+	if meeting := b.meetingPoint(); meeting >= 0 && b.net.Sources[0].Bus == 0 {
+		b.net.Notef("the grid is taken to be fed at %.80q, but all rows lead towards %.80q; if that is the station, name it as source", b.net.Sources[0].ID, b.net.Buses[meeting].ID)
+	}
+	if row, earlier := b.repeated(); earlier > 0 {
+		b.net.Notef("%v", b.Errorf(row, "this row repeats line %d, and the customers of both are counted; remove it unless it is a second cable", earlier))
 	}
 	if len(b.Skipped) > 0 {
 		first := b.Skipped[0]

@@ -201,3 +201,19 @@ func TestAnyObjectMayBeMissing(t *testing.T) {
 		}
 	}
 }
+
+func TestLengthsThatOnlyFillTheFieldAreDoubted(t *testing.T) {
+	const more = "\nACLineSegment l2 Conductor.length=1\nT l2 b\nT l2 d\nACLineSegment l3 Conductor.length=1\nT l3 d\nT l3 e"
+	for _, c := range []struct {
+		objects, note string
+		km            float64
+	}{
+		{strings.Replace(equipment, "length=0.25", "length=0", 1), "guesses from their reactance", 0.25},
+		{strings.Replace(equipment, "length=0.25", "length=1", 1) + more, "all 3 lines have a Conductor.length of 1", 1},
+	} {
+		n, err := gridtest.Files{"eq.xml": rdf(european, c.objects)}.Read(t, Format, unset)
+		if err != nil || n.Lines[0].KM != c.km || !strings.Contains(strings.Join(n.Notes, "\n"), c.note) {
+			t.Errorf("want %g km and %q, got %v, %+v", c.km, c.note, err, n)
+		}
+	}
+}

@@ -49,7 +49,7 @@ func datasheet(o *object) *object {
 
 // length is in km. CGMES lets a line go without one.
 func (b *builder) length(o *object) float64 {
-	if o.text("Conductor.length") != "" {
+	if o.text("Conductor.length") != "" && (b.anyLength || o.number("Conductor.length") != 0) {
 		return o.number("Conductor.length") * b.kmPerUnit
 	}
 	if km := b.routeOf(o).km; km > 0 {

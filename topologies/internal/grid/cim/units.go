@@ -10,6 +10,7 @@ import (
 // units are not stated in a file. CGMES has kV, MVA and km; most feeders have V, VA and m, and some kV with m.
 type units struct {
 	kvPerUnit, kvaPerUnit, kmPerUnit float64
+	anyLength                        bool // above 0; an exporter that knows none may write 0 for all
 }
 
 // American voltages, which mean 60 Hz.
@@ -33,6 +34,9 @@ func (b *builder) settleUnits(lengthUnit string) {
 		}
 		feeder = feeder || o.class == "Feeder" || o.class == "TransformerTank" || o.class == "ACLineSegmentPhase"
 		b.net.MainsHz = cmp.Or(b.net.MainsHz, o.figure("BaseFrequency.frequency"))
+	}
+	if b.anyLength = len(lengths) > 0; len(lengths) > 2 && slices.Min(lengths) == 1 && slices.Max(lengths) == 1 {
+		b.net.Notef("all %d lines have a Conductor.length of 1, which exporters write when they know only the ohms; export the lengths before you rely on a result", len(lengths))
 	}
 	const highestKV = 1200
 	volts := len(voltages) > 0 && (slices.Max(voltages) > highestKV || !b.cgmes && slices.Min(voltages) >= 100)

@@ -19,6 +19,7 @@ import (
 
 // All is in the order in which they are asked to recognise an input: those with the surest marks first.
 var All = []grid.Format{
+	unsupported.OldPandapower,
 	pandapower.Format,
 	pandapowerxlsx.Format,
 	cim.Format,

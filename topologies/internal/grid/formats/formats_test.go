@@ -55,13 +55,15 @@ func TestPublicGridsHaveTheirCounts(t *testing.T) {
 func TestKnownFormatsAreRefusedByName(t *testing.T) {
 	dgsBook := tabletest.Workbook(t, tabletest.Sheet{Name: "General"}, tabletest.Sheet{Name: "ElmTerm"})
 	for content, want := range map[string]string{
-		`{"version": "1.0", "type": "input", "is_batch": false, "data": {}}`: "power-grid-model data set, which cannot be read; it has ohms but no lengths",
-		`{"node": [{"id": 1, "u_rated": 400}], "line": []}`:                  "power-grid-model",
-		"[GENERAL]\nCYME_VERSION=8.02\n[SI]\n":                               "CYME export, which cannot be read; convert it",
-		"[SECTION]\nFORMAT_SECTION=ID,From,To\ns,a,b\nt,b,c\nu,c,d\nv,d,e\n": "CYME",
-		"$$General;ID(a:40);Descr(a:40);Val(a:40)\n1;Version;5.0\n":          "PowerFactory DGS export, which cannot be read; export the project",
-		`{"General": {"Attributes": ["FID"], "Values": []}}`:                 "PowerFactory DGS",
-		string(dgsBook): "PowerFactory DGS",
+		`{"version": "1.0", "type": "input", "is_batch": false, "data": {}}`:  "power-grid-model data set, which cannot be read; it has ohms but no lengths",
+		`{"node": [{"id": 1, "u_rated": 400}], "line": []}`:                   "power-grid-model",
+		"[GENERAL]\nCYME_VERSION=8.02\n[SI]\n":                                "CYME export, which cannot be read; convert it",
+		"[SECTION]\nFORMAT_SECTION=ID,From,To\ns,a,b\nt,b,c\nu,c,d\nv,d,e\n":  "CYME",
+		"$$General;ID(a:40);Descr(a:40);Val(a:40)\n1;Version;5.0\n":           "PowerFactory DGS export, which cannot be read; export the project",
+		`{"General": {"Attributes": ["FID"], "Values": []}}`:                  "PowerFactory DGS",
+		`{"bus": {"name": {"0": "a"}, "vn_kv": {"0": 0.4}}, "std_types": {}}`: "pandapower JSON from before version 2",
+		`{"bus": "{\"vn_kv\":{\"0\":0.4}}"}`:                                  "save it again with pandapower.to_json",
+		string(dgsBook):                                                       "PowerFactory DGS",
 	} {
 		_, err := grid.Read(gridtest.Files{"grid": content}.Write(t), formats.All, "", grid.ReadOptions{})
 		gridtest.WantError(t, content, err, want)

@@ -151,3 +151,21 @@ func FuzzRead(f *testing.F) {
 	gridtest.Fuzz(f, Format, edges+nodes, layerOf("", district()...),
 		layerOf("", line("[0, 0], [9, 0]", `"kv": 20`), line("[4, 0], [4, 5]", `"kv": 0.4`), line("[9, 0.5], [9, 7]", ""), point("4, 5", `"customers": 2`)))
 }
+
+func TestALinesCustomersAreAtItsFarEndHoweverItIsDrawn(t *testing.T) {
+	for _, drawn := range []string{"[1100, 0], [1100, 400]", "[1100, 400], [1100, 0]"} {
+		n, err := one(line("[1000, 0], [1100, 0]", `"customers": 0`), line(drawn, `"customers": 1`), point("1000, 0", `"type": "Substation"`)).Read(t, Format, unset)
+		if err != nil || len(n.Loads) != 1 || n.Buses[n.Loads[0].Bus].Place.Y != 400 {
+			t.Errorf("%s: %v, %+v", drawn, err, n)
+		}
+	}
+}
+
+func TestGearIsNoCustomer(t *testing.T) {
+	for kind, want := range map[string]int{"Load break": 1, "Earth connection": 1, "Cable connection": 1, "House connection": 2, "Underground service point": 2} {
+		n, err := one(line("[1000, 0], [1100, 0]", ""), point("1100, 0", `"type": "Customer"`), point("1050, 0", `"type": "`+kind+`"`)).Read(t, Format, unset)
+		if err != nil || len(n.Loads) != want {
+			t.Errorf("%s: %v, %+v", kind, err, n)
+		}
+	}
+}

@@ -184,8 +184,13 @@ func (b *builder) addLoads() {
 			b.net.Loads = append(b.net.Loads, grid.Load{ID: s.id, Name: s.name, Type: s.kind, Bus: bus, Customers: s.customers, Phases: s.phases})
 		}
 	}
+	hops := survey.Hops(b.net)
 	for _, s := range b.spans {
-		if bus := b.busOf[s.B]; s.customers > 0 {
+		bus, start := b.busOf[s.B], b.busOf[s.A]
+		if hops[bus] > 0 && hops[start] > hops[bus] { // a GIS draws and names lines either way
+			bus = start
+		}
+		if s.customers > 0 {
 			b.net.Loads = append(b.net.Loads, grid.Load{ID: b.net.Buses[bus].ID, Bus: bus, Customers: s.customers, Phases: s.Phases})
 		}
 	}

@@ -44,6 +44,7 @@ const none = -1
 
 var (
 	loadKinds        = regexp.MustCompile(`(?i)load|customer|consumer|meter|house|building|dwelling|premise|service.?point|connection|anschluss|kunde`)
+	gearKinds        = regexp.MustCompile(`(?i)switch|break|joint|splice|earth|ground(?:ing|.?conn|.?rod)|(?:cable|line).?connect|tap.?chang|perimeter|muffe`)
 	sourceKinds      = regexp.MustCompile(`(?i)(?:^|[^e])source|substation|slack|swing|ext.?grid|infeed|umspann`)
 	transformerKinds = regexp.MustCompile(`(?i)transform|trafo|^station$|netzstation|poste`)
 	cabinetKinds     = regexp.MustCompile(`(?i)cabinet|pillar|box|busbar|verteiler|^kvs?$`)
@@ -76,7 +77,7 @@ func (b *builder) addSite(a *survey.Attributes, f *feature, row table.Row) (err 
 	power, _ := strconv.ParseFloat(a.Text(row, "load"), 64) // anything else is no demand
 	flagged, _ := survey.Truth(a.Text(row, "load"))
 	if s.isLoad = s.customers > 0; a.Blank(row, "customers") {
-		s.isLoad = power > 0 || flagged || loadKinds.MatchString(s.kind) && !strings.Contains(strings.ToLower(s.kind), "switch")
+		s.isLoad = power > 0 || flagged || loadKinds.MatchString(s.kind) && !gearKinds.MatchString(s.kind)
 	} else if !strings.ContainsAny(a.Text(row, "customers"), "0123456789") { // a yes or no, which is no count
 		s.isLoad, s.customers = s.isLoad || power > 0, 0
 	}

@@ -26,9 +26,14 @@ func NewAttributes(t *table.Table, n *grid.Network, lengthUnit string) *Attribut
 	a := &Attributes{Table: t, net: n, lengthUnit: lengthUnit, doubted: map[string]bool{}}
 	heading := strings.ToLower(t.Heading("phase"))
 	a.counts = strings.HasSuffix(heading, "s") || strings.HasSuffix(heading, "n")
+	ones, threes, others := false, false, false
 	for _, row := range t.Rows {
 		cell := strings.ToUpper(t.Text(row, "phase"))
 		a.colours, a.counts = a.colours || cell == "Y" || cell == "R" || cell == "RYB", a.counts && cell != "2"
+		ones, threes, others = ones || cell == "1", threes || cell == "3", others || cell != "" && cell != "1" && cell != "3"
+	}
+	if ones && threes && !others && !a.counts {
+		n.Notef("%.60s has only 1 and 3, which are taken for L1 and L3; if they count phases, call the column Phases", t.Heading("phase"))
 	}
 	return a
 }

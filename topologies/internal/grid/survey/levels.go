@@ -99,6 +99,28 @@ func Degrees(n *grid.Network) []int {
 	return degrees
 }
 
+// Hops counts the buses on the shortest way from a source to each bus, over lines that conduct. It is 0 where there is none.
+func Hops(n *grid.Network) []int {
+	next, hops := make([][]int, len(n.Buses)), make([]int, len(n.Buses))
+	for _, line := range n.Lines {
+		if !line.Open && !line.OutOfService {
+			next[line.A], next[line.B] = append(next[line.A], line.B), append(next[line.B], line.A)
+		}
+	}
+	var queue []int
+	for _, source := range n.Sources {
+		hops[source.Bus], queue = 1, append(queue, source.Bus)
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		for _, bus := range next[queue[0]] {
+			if hops[bus] == 0 {
+				hops[bus], queue = hops[queue[0]]+1, append(queue, bus)
+			}
+		}
+	}
+	return hops
+}
+
 // LoadDeadEnds gives a customer to each end of a branch, for a file that says nothing of customers.
 func LoadDeadEnds(n *grid.Network) {
 	degrees := Degrees(n)

@@ -16,6 +16,9 @@ var (
 		"it has ohms but no lengths, and a signal's loss goes by length. Export the grid from the tool that it was converted from, "+
 			"or write its lines as a cable list: a CSV with from, to and length (m), where a length is r1 over the cable's ohms a metre",
 		`^\s*\{(?s:.*)(?:"is_batch"\s*:|"u_rated"|"from_status")`)
+	OldPandapower = refusal("pandapower-1", "pandapower JSON from before version 2",
+		"load it with pandapower and save it again with pandapower.to_json, or with to_excel from any version",
+		`^\s*\{(?s:.*)"vn_kv\\?"\s*:\s*\{\s*\\?"\d+\\?"\s*:`)
 	CYME = refusal("cyme", "a CYME export",
 		"convert it to OpenDSS with NREL's DiTTo, or export the network from CYME as CIM or GeoJSON",
 		`(?m)^\s*(?:CYME_VERSION\s*=|CYMDIST_\w+\s*=|FORMAT_(?:NODE|SECTION|LINE|CUSTOMERLOADS)\s*=)|<Cyme[\s>]`)
