@@ -39,9 +39,11 @@ func (l *loader) decodeExpect(b *block) {
 		edits = append(edits, edit{at.Start.Byte - whole.Start.Byte, at.End.Byte - whole.Start.Byte, text})
 	}
 	condition := string(applyEdits(whole.SliceBytes(l.source), edits))
+	renamings := l.renameAliased(whole, condition)
+	condition = string(applyEdits([]byte(condition), renamings))
 	// After another mistake, a name may be missing only because of that.
 	if l.errors == l.checker().mistakes {
-		l.checkCondition(whole, condition, edits)
+		l.checkCondition(whole, condition, func(offset int) int { return unedited(unedited(offset, renamings), edits) })
 	}
 	l.plan.Expectations = append(l.plan.Expectations, plan.Expectation{
 		Name:      b.name(),
@@ -65,10 +67,10 @@ func (l *loader) checker() *conditionChecker {
 	return checker
 }
 
-func (l *loader) checkCondition(whole hcl.Range, condition string, edits []edit) {
+func (l *loader) checkCondition(whole hcl.Range, condition string, written func(offset int) int) {
 	checker := l.checker()
 	for _, m := range checker.Check(condition) {
-		at := hcl.Range{Start: l.positionIn(whole, unedited(m.From, edits)), End: l.positionIn(whole, unedited(m.To, edits))}
+		at := hcl.Range{Start: l.positionIn(whole, written(m.From)), End: l.positionIn(whole, written(m.To))}
 		l.errorAt(at, "%s%s", m.Text, hint{m.Word, m.Known})
 	}
 	checker.mistakes = l.errors

@@ -164,6 +164,7 @@ func (q *traceQuery) print(w io.Writer, reader *trace.Reader) error {
 		if err != nil {
 			return badInput(err)
 		}
+		label = reader.Settle(c.String("request"), label, q.read(reader, 0, q.to))
 		// A frame is known by a message that may lie before --from.
 		records = reader.Follow(q.read(reader, 0, q.to), label, parts(q.cli))
 	}

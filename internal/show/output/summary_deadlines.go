@@ -114,7 +114,7 @@ func (s *summary) deadlines() {
 			}
 		}
 		if len(names) > 0 {
-			lines[i] += "\nmissed: " + someOf(names)
+			lines[i] += "\nmissed: " + s.someDevices(names)
 		}
 		if repeatedly > 0 {
 			lines[i] += fmt.Sprintf("; %s in successive rounds", Count(repeatedly))
@@ -124,12 +124,16 @@ func (s *summary) deadlines() {
 }
 
 var missedTable = csvTable{
-	"missed.csv", "traffic device rounds in_a_row reason",
+	"missed.csv", "traffic device rounds in_a_row reason label",
 	func(c *CSV, r *result.Result) {
 		for _, name := range sortedNames(r.Traffic) {
 			if collection := r.Traffic[name].Collection; collection != nil {
 				for _, m := range collection.Missed {
-					c.Row(name, m.Device, m.Rounds, m.InARow, m.Reason)
+					label := ""
+					if d := r.Devices[m.Device]; d != nil {
+						label = d.Label
+					}
+					c.Row(name, m.Device, m.Rounds, m.InARow, m.Reason, label)
 				}
 			}
 		}

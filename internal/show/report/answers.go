@@ -54,11 +54,14 @@ func (r *run) missedTable(c *result.Collection) table {
 		t.Note = "missed.csv has all"
 	}
 	for _, m := range c.Missed[:min(len(c.Missed), maxMissed)] {
-		why := m.Reason
-		if d := r.result.Devices[m.Device]; d != nil && !d.LoggedIn {
+		why, d := m.Reason, r.result.Devices[m.Device]
+		if d != nil && !d.LoggedIn {
 			why = cmp.Or(d.Note, why)
 		}
 		row := cells(m.Device, why, output.Count(m.Rounds), output.Count(m.InARow))
+		if d != nil {
+			row[0].Label = d.Label
+		}
 		row[0].Device, row[3].Tone = true, bad.onlyIf(m.InARow > 1)
 		t.Rows = append(t.Rows, row)
 	}

@@ -119,8 +119,9 @@ func (d *decoder) header() (*Header, error) {
 	if d.array(2, math.MaxInt); d.text() != magic {
 		return nil, errNoTrace
 	}
-	if v := d.number(1, math.MaxInt); v != version {
-		return nil, fmt.Errorf("it has format version %d and this remplictl reads version %d. Use the remplictl that wrote it", v, version)
+	version := d.number(1, math.MaxInt)
+	if version != firstVersion && version != aliasVersion {
+		return nil, fmt.Errorf("it has format version %d and this remplictl reads up to version %d. Use the remplictl that wrote it", version, aliasVersion)
 	}
 	h := &Header{}
 	d.each(func() {
@@ -138,6 +139,12 @@ func (d *decoder) header() (*Header, error) {
 		d.each(func() { t.Subjects = append(t.Subjects, d.number(0, len(h.Devices)-1)) })
 		h.Traffic = append(h.Traffic, t)
 	})
+	if version == aliasVersion {
+		d.each(func() {
+			d.array(2, 2)
+			h.Aliases = append(h.Aliases, Alias{d.text(), d.number(0, h.owners()-1)})
+		})
+	}
 	if d.cut() {
 		return nil, errors.New("it is cut off within its header, before any record")
 	} else if d.err != nil {

@@ -21,24 +21,40 @@ func (h *Header) Select(patterns []string) (Selection, error) {
 	if len(patterns) == 0 {
 		return nil, nil
 	}
-	selection, names := make(Selection, h.owners()), make([]string, h.owners())
+	selection, names, aliases := make(Selection, h.owners()), make([]string, h.owners()), make([]string, len(h.Aliases))
 	for owner := range names {
 		names[owner] = h.ownerName(owner)
 	}
-	// A slash in a name is a letter like any other.
-	flat := strings.NewReplacer("/", "\x00")
+	for i, alias := range h.Aliases {
+		aliases[i] = alias.Name
+	}
 	for _, pattern := range patterns {
-		found, exact := false, slices.Contains(names, pattern)
-		for owner, name := range names {
-			if matched, _ := path.Match(flat.Replace(pattern), flat.Replace(name)); name == pattern || matched && !exact {
-				selection[owner], found = true, true
+		owners := matching(pattern, names)
+		if len(owners) == 0 {
+			for _, i := range matching(pattern, aliases) {
+				owners = append(owners, h.Aliases[i].Owner)
 			}
 		}
-		if !found {
-			return nil, fmt.Errorf("the trace has no device or segment %q%s", pattern, suggestion(pattern, names))
+		if len(owners) == 0 {
+			return nil, fmt.Errorf("the trace has no device or segment %q%s", pattern, suggestion(pattern, slices.Concat(names, aliases)))
+		}
+		for _, owner := range owners {
+			selection[owner] = true
 		}
 	}
 	return selection, nil
+}
+
+// matching lists the names that equal a pattern, or else those that match it as a glob.
+func matching(pattern string, names []string) (found []int) {
+	// A slash in a name is a letter like any other.
+	flat, exact := strings.NewReplacer("/", "\x00"), slices.Contains(names, pattern)
+	for i, name := range names {
+		if matched, _ := path.Match(flat.Replace(pattern), flat.Replace(name)); name == pattern || matched && !exact {
+			found = append(found, i)
+		}
+	}
+	return found
 }
 
 func suggestion(word string, names []string) string {

@@ -15,8 +15,9 @@ import (
 const File = "trace.msgpack"
 
 const (
-	magic   = "remplictl trace"
-	version = 1
+	magic = "remplictl trace"
+	// A trace without aliases is written in the first version, which every release reads.
+	firstVersion, aliasVersion = 1, 2
 )
 
 // After the header, each value is an array that begins with its kind.
@@ -34,6 +35,13 @@ type Header struct {
 	Devices  []Device
 	Segments []Segment
 	Traffic  []Traffic
+	Aliases  []Alias
+}
+
+// Alias is a name that a grid file gives an owner. It need not be unique.
+type Alias struct {
+	Name  string
+	Owner int
 }
 
 // Device is one of a plan's devices. Its segments are indices or plan.None.
@@ -57,9 +65,15 @@ func headerOf(p *plan.Plan) *Header {
 	for i := range p.Devices {
 		d := &p.Devices[i]
 		h.Devices = append(h.Devices, Device{d.Name, d.Serial, d.Upstream, d.Downstream})
+		for _, alias := range d.Aliases() {
+			h.Aliases = append(h.Aliases, Alias{alias, i})
+		}
 	}
 	for i := range p.Segments {
 		h.Segments = append(h.Segments, Segment{p.Segments[i].Name, string(p.Segments[i].Protocol)})
+		if alias := p.Segments[i].Alias; alias != "" {
+			h.Aliases = append(h.Aliases, Alias{alias, len(p.Devices) + i})
+		}
 	}
 	for i := range p.Traffic {
 		h.Traffic = append(h.Traffic, Traffic{p.Traffic[i].Name, string(p.Traffic[i].Kind), p.Traffic[i].Subjects()})
@@ -152,9 +166,13 @@ func (e *encoder) begin(kind int, numbers ...int64) {
 }
 
 func (e *encoder) header(h *Header) {
-	e.array(5)
+	length, version := 5, firstVersion
+	if len(h.Aliases) > 0 {
+		length, version = 6, aliasVersion
+	}
+	e.array(length)
 	e.texts(magic)
-	e.numbers(version)
+	e.numbers(int64(version))
 	e.array(len(h.Segments))
 	for _, s := range h.Segments {
 		e.array(2)
@@ -171,6 +189,14 @@ func (e *encoder) header(h *Header) {
 		e.array(3)
 		e.texts(t.Name, t.Kind)
 		e.indices(t.Subjects)
+	}
+	if version == aliasVersion {
+		e.array(len(h.Aliases))
+		for _, alias := range h.Aliases {
+			e.array(2)
+			e.texts(alias.Name)
+			e.numbers(int64(alias.Owner))
+		}
 	}
 }
 

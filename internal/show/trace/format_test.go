@@ -145,7 +145,7 @@ func TestWrongFilesAreNamedAsSuch(t *testing.T) {
 	file, _ := sampleFile()
 	for want, wrong := range map[string][]byte{
 		"not a trace":      []byte(`{"format": 1}`),
-		"format version 2": bytes.Replace(file, []byte(magic+"\x01"), []byte(magic+"\x02"), 1),
+		"format version 3": bytes.Replace(file, []byte(magic+"\x01"), []byte(magic+"\x03"), 1),
 		"damaged after":    bytes.Replace(file, []byte("\xa4Send"), []byte("\x94Send"), 1),
 		"follows its end":  append(slices.Clone(file), file...),
 	} {

@@ -48,7 +48,16 @@ func (h *Header) ParseRequest(name string) (link.Label, error) {
 			label.Tag = tag
 			return label, nil
 		}
-		if subject := slices.IndexFunc(t.Subjects, func(d int) bool { return h.Devices[d].Name == rest }); subject >= 0 {
+		subject := slices.IndexFunc(t.Subjects, func(d int) bool { return h.Devices[d].Name == rest })
+		if subject < 0 {
+			bearers := slices.DeleteFunc(slices.Clone(h.Aliases), func(a Alias) bool { return a.Name != rest || !slices.Contains(t.Subjects, a.Owner) })
+			if len(bearers) > 1 {
+				return label, fmt.Errorf("%d devices are called %q. Write the name of one, such as %q", len(bearers), rest, h.ownerName(bearers[0].Owner))
+			} else if len(bearers) == 1 {
+				subject = slices.Index(t.Subjects, bearers[0].Owner)
+			}
+		}
+		if subject >= 0 {
 			if t.Kind != string(plan.Multicast) {
 				label.Tag = uint64(subject)
 			}
@@ -223,4 +232,22 @@ func (c *crossing) carriedBy(frame []byte) bool {
 		return !known || earlier == ends
 	}
 	return c.peer == link.Broadcast || bytes.Contains(frame, binary.BigEndian.AppendUint32(nil, c.slave))
+}
+
+// Settle gives the label that a request's name stands for in the records. A block with a
+// deadline numbers its tries, so the first request about a device need not have the lowest number.
+func (h *Header) Settle(name string, label link.Label, records iter.Seq[*Record]) link.Label {
+	t := h.trafficOf(label)
+	if t == nil || t.Kind == string(plan.Multicast) {
+		return label
+	}
+	if _, err := strconv.ParseUint(strings.TrimPrefix(name, t.Name+"/"), 10, 64); err == nil || !strings.HasPrefix(name, t.Name+"/") {
+		return label
+	}
+	for r := range records {
+		if r.Label.Application == label.Application && r.Label.Tag%uint64(len(t.Subjects)) == label.Tag {
+			return r.Label
+		}
+	}
+	return label
 }
