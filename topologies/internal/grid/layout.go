@@ -85,7 +85,11 @@ func Import(n *Network, options Options) (*Layout, error) {
 	case n.LoadsOff != "":
 		return nil, errors.New("the grid has no meter: " + n.LoadsOff)
 	default:
-		return nil, errors.New("the source feeds no load and no transformer; look for open switches, elements out of service and misspelt buses")
+		why := "the source feeds no load and no transformer; look for open switches, elements out of service and misspelt buses"
+		for _, note := range n.Notes { // which often name the place, and an error leaves no warnings
+			why += ". Also, " + note
+		}
+		return nil, errors.New(why)
 	}
 	names := namer{}
 	l.addMasters(feeds, names)

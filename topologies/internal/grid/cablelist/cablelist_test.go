@@ -130,3 +130,11 @@ func TestDoubtfulRowsAreNamed(t *testing.T) {
 	list(head+"a;b;5;2;\nA;B;5;2;").Want(t, Format, unset, "a@0.4> a-b:5 a-b:5 b*2", "c.csv:3: this row repeats line 2")
 	list(head+"a;b;5;1;1\na;c;6;1;3").Want(t, Format, unset, "a@0.4> a-b:5 a-c:6 b*1 c*1", "taken for L1 and L3")
 }
+
+func TestATypoThatCutsOffEveryCustomerIsStillPointedOut(t *testing.T) {
+	n, err := list("from;to;length (m);customers\na;Box 1;5;0\nBox1;c;6;1").Read(t, Format, unset)
+	if err == nil {
+		_, err = grid.Import(n, gridtest.Options)
+	}
+	gridtest.WantError(t, "a typo", err, `c.csv:3: no cable joins "Box1" to the source "a"; did you mean "Box 1"?`)
+}
