@@ -73,13 +73,10 @@ func (b *block) soleVariable(name string) string {
 }
 
 // scaled is number for an attribute whose unit is that many of the SI one.
-func (b *block) scaled(name string, into *float64, unit, least, most float64) bool {
-	var value float64
-	ok := b.number(name, &value, least, most)
-	if ok {
+func (b *block) scaled(name string, into *float64, unit, least, most float64) {
+	if value := 0.0; b.number(name, &value, least, most) {
 		*into = value * unit
 	}
-	return ok
 }
 
 func decodeModem(b *block, m *circuit.Modem) {

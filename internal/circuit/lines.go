@@ -10,7 +10,10 @@ import (
 // MaxLossDB is the loss of a link that has more, or has no path at all.
 const MaxLossDB = 300
 
-const leastGain = 1e-30
+const (
+	leastGain  = 1e-30
+	noTransfer = 1e-36 // in Ω², so that a product of several has a logarithm
+)
 
 // coupler joins a station to one phase.
 type coupler struct {
@@ -128,7 +131,7 @@ func (l *lines) gains() []float32 {
 				l.calibrate(sender, f, l.voltages.At(sender.Port))
 				product, sum := products[i*len(order):][:first+i], logs[i*len(order):]
 				for j := range product {
-					product[j] *= max(power(l.voltages.At(ports[j])), leastGain/1e6)
+					product[j] *= max(power(l.voltages.At(ports[j])), noTransfer)
 				}
 				if f%multiplied == multiplied-1 || f == len(l.hz)-1 {
 					for j := range product {
@@ -139,9 +142,10 @@ func (l *lines) gains() []float32 {
 		}
 		for i, sender := range senders {
 			for j, sum := range logs[i*len(order):][:first+i] {
-				transfer := math.Exp(sum / float64(len(l.hz)))
-				keep(sender, order[j], transfer)
-				keep(order[j], sender, transfer)
+				if transfer := math.Exp(sum / float64(len(l.hz))); transfer > 2*noTransfer {
+					keep(sender, order[j], transfer)
+					keep(order[j], sender, transfer)
+				}
 			}
 		}
 		clear(logs)

@@ -116,7 +116,7 @@ func (s *Solution) NoiseAt(at time.Duration) []float64 {
 func (s *Solution) noises(swing float64, on []int) []float64 {
 	noise := make([]float64, len(s.Stations))
 	for at := range noise {
-		noise[at] = s.level(at, swing, s.receivers.bursts.typical(), on)
+		noise[at] = s.level(at, swing, s.bursts.typical(), on)
 	}
 	return noise
 }
@@ -125,7 +125,7 @@ func (s *Solution) noises(swing float64, on []int) []float64 {
 // by how many dB it does so alone. It is -1 if there are none.
 func (s *Solution) Loudest(at int) (disturber int, riseDB float64) {
 	disturber = -1
-	burst := s.receivers.bursts.typical()
+	burst := s.bursts.typical()
 	for d := range s.Disturbers {
 		if rise := decibels(s.level(at, 1, burst, []int{d}) / s.level(at, 1, burst, nil)); rise > riseDB || disturber < 0 {
 			disturber, riseDB = d, rise

@@ -182,14 +182,14 @@ func TestACutPartsTheStreetAndChangesTheRest(t *testing.T) {
 }
 
 func TestTooManyMeshesAreRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a while to run into the limit")
+	}
 	n := &Network{Junctions: make([]Junction, 500)}
 	for a := range n.Junctions {
 		for b := range a {
 			n.Spans = append(n.Spans, Span{A: a, B: b})
 		}
-	}
-	if testing.Short() {
-		t.Skip("it takes a while to run into the limit")
 	}
 	if n.Check() == nil {
 		t.Error("a network in which all are joined to all passes")

@@ -69,6 +69,9 @@ func TestSyntheticTwinHalvesItsError(t *testing.T) {
 }
 
 func TestAWrongLinkIsNamed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits many times")
+	}
 	links := measure(street(circuit.Medium, 2, 12).Solve(3), 1, 1)
 	links[20].Samples[0].DB -= 40
 	links[31].Samples[0].DB += 30
@@ -101,6 +104,9 @@ func TestNoiseAndItsSwingAreFound(t *testing.T) {
 }
 
 func TestBoundsAloneFindTheReach(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits many times")
+	}
 	const needsDB = 10
 	truth, start := street(circuit.Heavy, 1, 40).Solve(5), street(circuit.Light, 1, 40)
 	links := measure(truth, 1, 2)

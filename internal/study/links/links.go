@@ -96,5 +96,5 @@ func rounded(db float64) *float64 {
 	if math.IsNaN(db) || math.IsInf(db, 0) {
 		return nil
 	}
-	return new(math.Round(db*1000) / 1000)
+	return new(math.Round(db*1000)/1000 + 0) // which turns -0 into 0
 }
