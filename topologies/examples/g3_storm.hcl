@@ -7,7 +7,7 @@
 #
 #   remplictl up topo.hcl                           # the storm
 #   remplictl up topo.hcl --var default_route=true  # new members route through their agent
-#   remplictl up topo.hcl --var suppress=true       # requests are delayed, and most left out
+#   remplictl up topo.hcl --var suppress=true       # requests are all broadcast, after a wait, and most left out
 #
 # The summary says what share of the air time went on route requests and on joining.
 
