@@ -90,6 +90,16 @@ func TestServicesAndTheirRefusals(t *testing.T) {
 		"C101C1 0001 0000600D00FF 02 00 09820400"+strings.Repeat("00", 1024), "D8 01 04")
 }
 
+func TestTheHabitsOfGuruxForPython(t *testing.T) {
+	b := newBench(t, nil)
+	b.expect(1, passwordAARQ, accepted)
+	for _, profile := range []string{"0100630100FF", "0100630200FF", "0000636200FF"} {
+		sortObject := b.ask(1, unhex("C001C1 0007"+profile+"06 00"))[4:]
+		b.expect(1, fmt.Sprintf("C001C1 0007 %s 02 01 01 0204 %X 090C07EA0102FF000000FF8000FF 090C07EA0102FF000000FF8000FF 0100", profile, sortObject), "C401C1 00 01")
+	}
+	b.expect(1, "6203 8001", "D8 02 02", getImport, "C401C1 00", "6203800100 03800100", "6303800100", getImport, "D8 01 01")
+}
+
 func TestEveryListedAttributeCanBeReadAtAnySizeAndSecurity(t *testing.T) {
 	for _, security := range []Security{Password, Ciphered, GMAC} {
 		b := newBench(t, func(s *Settings) { s.Security, s.MaxAPDU = security, 128 })

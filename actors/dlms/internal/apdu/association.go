@@ -153,10 +153,12 @@ func Release() []byte { return []byte{TagRLRQ, 0} }
 // Released is an RLRE with the reason "normal".
 func Released() []byte { return []byte{TagRLRE, 3, 0x80, 1, 0} }
 
-// IsRelease reports whether data is a whole RLRQ or RLRE, whichever tag says.
+// IsRelease reports whether data begins with a whole RLRQ or RLRE, whichever tag says.
+// Some versions of the Gurux client for Python write the reason a second time after it.
 func IsRelease(data []byte, tag byte) bool {
 	r := axdr.NewReader(data)
 	r.Expect(tag)
 	r.Octets()
+	r.Rest()
 	return r.End() == nil
 }

@@ -173,9 +173,10 @@ func (p *profile) columnOf(v axdr.Value) int {
 
 func (p *profile) object(name apdu.Object) *object {
 	const firstInFirstOut = 1
-	noColumn := axdr.Struct(axdr.Of(axdr.Uint16, 0), axdr.Bytes(make([]byte, 6)), axdr.Of(axdr.Int8, 0), axdr.Of(axdr.Uint16, 0))
+	// The Gurux client ranges over the sort object, even an empty one.
+	sortedBy := p.columns[0].Column()
 	return &object{Object: name, version: 1, rows: p, attributes: []attribute{
-		{}, fixed(columns(p.columns...)), fixed(axdr.Of(axdr.Uint32, p.period)), fixed(axdr.Of(axdr.Enum, firstInFirstOut)), fixed(noColumn),
+		{}, fixed(columns(p.columns...)), fixed(axdr.Of(axdr.Uint32, p.period)), fixed(axdr.Of(axdr.Enum, firstInFirstOut)), fixed(sortedBy),
 		{get: func(m asked) axdr.Value { return axdr.Of(axdr.Uint32, len(slices.Collect(m.entries(p)))) }},
 		fixed(axdr.Of(axdr.Uint32, p.capacity)),
 	}, methods: make([]method, 2)}
