@@ -7,7 +7,7 @@ import (
 
 func TestEachRoundHasItsDeadline(t *testing.T) {
 	topology := mustParse(t, lines(street+evening+`
-traffic "send" "s" {;start = "00:10";deadline = "06:00";every = "5h";}
+traffic "send" "s" {;start = "00:10";deadline = "06:00";every = "5h";count = 3;}
 traffic "profile" "p" {;start = "18:00";deadline = "18:00";}
 traffic "firmware" "f" { start = "24:00" }
 dlms "d" {;nodes = "m-1";security = "gmac";}`), Options{})
@@ -29,6 +29,7 @@ func TestMistakesInMetering(t *testing.T) {
 		`traffic "send" "s" { deadline = "06:00" }`:                   `must say when the run begins`,
 		`traffic "send" "s" { deadline = "2h" }`:                      `Warning: t.hcl:4:33: the run ends at 1h, before the first deadline`,
 		`traffic "send" "s" {;deadline = "30m";every = "1s";}`:        `more than 1000 rounds would be open`,
+		`traffic "send" "s" {;deadline = "20m";every = "25m";}`:       `before the deadline of round 3 of traffic "s" at 1h12m`,
 		`traffic "send" "s" { parallel = 2 }`:                         `no effect without a deadline`,
 		`traffic "profile" "p" { size = 2 }`:                          `unknown attribute "size" in traffic "profile"`,
 		`traffic "firmware" "f" { size = 0 }`:                         `from 1 to 8388608`,

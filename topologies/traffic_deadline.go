@@ -64,5 +64,22 @@ func (l *loader) decodeDeadline(b *block, t *plan.Traffic) {
 	if end := l.plan.Duration; t.Start < end && t.Start+d.After > end {
 		b.warnf("deadline", "the run ends at %s, before the first deadline of traffic %q at %s, so on_time may be too low. Make the run longer.",
 			formatDuration(end), t.Name, formatDuration(t.Start+d.After))
+	} else if b.has("deadline") {
+		warnOfCutRound(b, t, end)
+	}
+}
+
+// warnOfCutRound is for a last round that the run ends in, if that is enough of all to move a share by 1%.
+func warnOfCutRound(b *block, t *plan.Traffic, end time.Duration) {
+	const few = 100
+	if start, _, exists := t.Round(few); exists && start < end {
+		return
+	}
+	for round := range few {
+		if start, deadline, exists := t.Round(round); exists && start < end && deadline > end {
+			b.warnf("deadline", "the run ends at %s, before the deadline of round %d of traffic %q at %s. That round counts in offered, so the share on time may be too low. Make the run longer, or set count = %d.",
+				formatDuration(end), round+1, t.Name, formatDuration(deadline), round)
+			return
+		}
 	}
 }
