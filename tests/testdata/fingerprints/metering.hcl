@@ -5,6 +5,7 @@ variable "street" { default = "rempli" }
 simulation {
   begins   = "2026-01-14T23:55:00+01:00"
   duration = "15m"
+  split    = true
 }
 
 segment "mv" {}
