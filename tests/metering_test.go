@@ -64,7 +64,7 @@ func everyKind(schedule string) (text string) {
 }
 
 func TestADarkMeterIsOnTimeAndADeadOneIsTheOnlyOneMissed(t *testing.T) {
-	protocols := []string{"plcnb-contention"}
+	protocols := []string{"plcnb-contention", "g3"}
 	if !testing.Short() {
 		protocols = append(protocols, "rempli", "basic", "plcnb-interrogation", "trle")
 	}
@@ -85,6 +85,13 @@ fault "power_off" "dead" {;target = "m-3";at = "00:00";}`))
 			}
 		})
 	}
+}
+
+func TestTheKeptStatusOfADeadMeterIsNotOnTime(t *testing.T) {
+	r := runSource(t, meteredStreet("g3", "40m", `
+traffic "status" "s" {;start = "20m";deadline = "20m";}
+fault "power_off" "dead" {;target = "m-3";at = "19m59s";}`))
+	expectOnTime(t, r, "s", 5, 6, "m-3 1/1")
 }
 
 func TestTheListOfWhatIsOwedSurvivesItsAccessPoint(t *testing.T) {

@@ -34,7 +34,7 @@ type target struct {
 	tries  uint64 // ever, so that each has a label of its own
 	reason string // why its latest try failed
 	inARow int    // rounds missed
-	step   step   // of a multicast
+	step   step   // of a multicast or status
 	days   []kernel.Time
 }
 
@@ -154,6 +154,7 @@ func (d *duty) work() {
 	for place, ok := d.list.Next(d.shard.Now()); ok; place, ok = d.list.Next(d.shard.Now()) {
 		t := &d.targets[place]
 		if round := max(t.owes, d.closed); round < d.ready {
+			d.counts.Tries++
 			(&try{duty: d, target: t, place: place, round: round}).begin()
 		} else {
 			d.list.Drop(place)

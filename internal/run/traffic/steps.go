@@ -5,7 +5,8 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 )
 
-// step is one of the ways in which a multicast with a deadline travels. Other traffic has only the first.
+// step is one of the ways in which a multicast with a deadline travels. A status
+// is asked for and then filled in. Other traffic has only the first.
 type step uint8
 
 const (
@@ -27,6 +28,9 @@ func stepsOf(block *plan.Traffic) []*plan.Traffic {
 		return []*plan.Traffic{request(block.Size)}
 	case block.HasDeadline() && block.Kind == plan.Multicast:
 		return []*plan.Traffic{stepFlood: block, stepAsk: request(0), stepFill: request(block.Size)}
+	case block.HasDeadline() && block.Kind == plan.Status:
+		// An access point keeps a dead node's bits until it logs the node out, so the node must answer first.
+		return []*plan.Traffic{stepFlood: block, stepAsk: request(0), stepFill: block}
 	}
 	return []*plan.Traffic{block}
 }

@@ -22,10 +22,9 @@ func (t *try) begin() {
 	}
 	if t.block.IsJob() {
 		e.task, e.deadline = t.task(), t.deadline(t.round)
-	} else if t.block.Kind == plan.Multicast && t.step == stepFlood {
+	} else if len(t.steps[t.traffic]) > 1 && t.step == stepFlood {
 		t.step = stepAsk
 	}
-	t.counts.Tries++
 	t.pass(t.nextLabel(t.target, t.step), e)
 }
 
@@ -46,9 +45,12 @@ func (t *try) end(at kernel.Time, failure string) {
 		if failure != transport.Timeout.String() || at < t.deadline(t.round) {
 			t.reason = failure
 		}
+		if t.block.Kind == plan.Status {
+			t.step = stepFlood
+		}
 		t.list.Failed(t.place, now)
 	case t.step == stepAsk && t.open[key] != nil:
-		// The answer stands for a "no", and the data follows at once.
+		// The answer stands for a "no", or shows that the node is there, and the data follows at once.
 		t.step = stepFill
 		t.begin()
 		return
