@@ -111,7 +111,7 @@ func decodeDisturber(b *block, clock time.Duration) circuit.Disturber {
 
 func (c *circuitBlock) decodeFitted(b *block) {
 	fit := &circuit.Fit{}
-	b.require("links", "error_db", "seed")
+	b.require("links", "seed")
 	b.integer("links", &fit.Links, 1, math.MaxInt32)
 	b.number("error_db", &fit.ErrorDB, 0, 1000)
 	b.unsigned("seed", &fit.Seed, 0, math.MaxUint64)

@@ -71,8 +71,11 @@ func fittedParts(networks []*circuit.Network) string {
 		}
 	}
 	fit := networks[0].Fit
-	fmt.Fprintf(&text, "\nfitted {\nlinks = %d\nerror_db = %s # on links that were left out\n"+
-		"seed = %d # gives every unknown its likeliest value; other seeds draw it\nmeasured = [\n%s]\n}\n\n", fit.Links, numberText(fit.ErrorDB), fit.Seed, &measured)
+	fmt.Fprintf(&text, "\nfitted {\nlinks = %d\n", fit.Links)
+	if fit.ErrorDB > 0 {
+		fmt.Fprintf(&text, "error_db = %s # on links that were left out\n", numberText(fit.ErrorDB))
+	}
+	fmt.Fprintf(&text, "seed = %d # gives every unknown its likeliest value; other seeds draw it\nmeasured = [\n%s]\n}\n\n", fit.Seed, &measured)
 	written := map[string]bool{} // the segments of a counted block may share the names of junctions
 	for _, n := range networks {
 		for _, h := range n.Houses {

@@ -56,7 +56,7 @@ func (s *Settings) Inputs() string {
 // Fit says what the inputs were fitted to.
 type Fit struct {
 	Links   int
-	ErrorDB float64 // on links that were left out
+	ErrorDB float64 // on links that were left out; 0 if that is unknown
 	// Seed is the one with which nothing is drawn, and every unknown takes its likeliest value.
 	Seed uint64
 }
@@ -69,7 +69,7 @@ type Modem struct {
 	ThresholdDB *float64  // in place of the link layer's
 }
 
-// DefaultSettings are assumptions; docs/media.md gives the reason for each.
+// DefaultSettings are assumptions; docs/validation.md gives the standing of each.
 func DefaultSettings() Settings {
 	return Settings{
 		Band: CenelecA, Phases: 3, Class: Medium, HouseScale: 1, MainsHz: 50,

@@ -60,8 +60,12 @@ func circuitNotes(p *plan.Plan, n *circuit.Network) []string {
 		if n.Fit.Seed == p.Seed {
 			seed = "This seed gives all that the measurements leave open its likeliest value, which flatters the worst meters."
 		}
+		off := fmt.Sprintf("and was off by %.1f dB on those left out", n.Fit.ErrorDB)
+		if n.Fit.ErrorDB == 0 {
+			off = "but its error is unknown, as they gave little more than bounds"
+		}
 		return []string{
-			fmt.Sprintf("The channel of %s is fitted to %s (%s), and was off by %.1f dB on those left out.", n.Block, Plural(n.Fit.Links, "measured link"), inputs, n.Fit.ErrorDB),
+			fmt.Sprintf("The channel of %s is fitted to %s (%s), %s.", n.Block, Plural(n.Fit.Links, "measured link"), inputs, off),
 			fmt.Sprintf("%s For the range: %s --seeds 10", seed, sweep),
 		}
 	}

@@ -42,14 +42,22 @@ type Outcome struct {
 	// LeftOut links were predicted by fits that had not seen their meters.
 	LeftOut       int
 	Before, After Errors
+	Bounds        Bounds // among them
+	ErrorIsLeast  bool   // too few of them have values, so the errors count only how far bounds are broken
 	Strays        []Stray
 	SwingFitted   bool
 }
 
 // TooFewError says that the measurements cannot carry a fit.
-type TooFewError struct{ Links, Meters int }
+type TooFewError struct {
+	Links, Meters int
+	OneSided      bool // there are enough, but all are bounds on one side
+}
 
 func (e *TooFewError) Error() string {
+	if e.OneSided {
+		return fmt.Sprintf("too few measurements with a value: the %d links all work or all fail, which sets no level; give SNRs or LQIs, or list both links that work and links that fail", e.Links)
+	}
 	return fmt.Sprintf("too few measurements: %d link(s) to %d meter(s), and a fit needs at least %d links to %d meters; %d links or more, near and far, give a fair one",
 		e.Links, e.Meters, LeastLinks, leastMeters, FewLinks)
 }
@@ -58,7 +66,10 @@ func (e *TooFewError) Error() string {
 func Networks(ctx context.Context, networks []*circuit.Network, links []*Link, seed uint64) (*Outcome, error) {
 	meters := shuffledMeters(links)
 	if len(links) < LeastLinks || len(meters) < leastMeters {
-		return nil, &TooFewError{len(links), len(meters)}
+		return nil, &TooFewError{Links: len(links), Meters: len(meters)}
+	}
+	if oneSided(links) {
+		return nil, &TooFewError{Links: len(links), Meters: len(meters), OneSided: true}
 	}
 	out := &Outcome{}
 	var before, after []comparison
@@ -77,7 +88,7 @@ func Networks(ctx context.Context, networks []*circuit.Network, links []*Link, s
 		}
 		before, after = append(before, judge(networks, unseen)...), append(after, judge(best.networks(networks), unseen)...)
 		// So many give a steady figure, and each further fold costs a whole fit.
-		if len(after) >= 100 {
+		if len(withValues(after)) >= 100 {
 			break
 		}
 	}
@@ -86,10 +97,14 @@ func Networks(ctx context.Context, networks []*circuit.Network, links []*Link, s
 		return nil, err
 	}
 	out.Used, out.LeftOut, out.Before, out.After = len(used), len(after), summarise(before), summarise(after)
+	out.Bounds, out.ErrorIsLeast = countBounds(before, after), len(withValues(after)) < LeastLinks
 	out.SwingFitted = best.swing != swingOf(networks[0].Noise)
 	for i, base := range networks {
 		n := best.fitted(base, i)
-		n.Fit = &circuit.Fit{Links: out.Used, ErrorDB: round(out.After.Mean, 10), Seed: seed}
+		n.Fit = &circuit.Fit{Links: out.Used, Seed: seed}
+		if !out.ErrorIsLeast {
+			n.Fit.ErrorDB = max(round(out.After.Mean, 10), 0.1)
+		}
 		out.Networks = append(out.Networks, n)
 	}
 	out.Within = summarise(judge(out.Networks, used))
@@ -170,7 +185,15 @@ func judge(networks []*circuit.Network, links []*Link) (comparisons []comparison
 	return comparisons
 }
 
+func withValues(comparisons []comparison) []comparison {
+	return slices.DeleteFunc(slices.Clone(comparisons), func(c comparison) bool { return !c.valued })
+}
+
+// summarise leaves bounds out if it can, since one that holds would count as no error.
 func summarise(comparisons []comparison) Errors {
+	if valued := withValues(comparisons); len(valued) >= LeastLinks {
+		comparisons = valued
+	}
 	var sum, size, squares float64
 	for _, c := range comparisons {
 		sum, size, squares = sum+c.offDB, size+math.Abs(c.offDB), squares+c.offDB*c.offDB

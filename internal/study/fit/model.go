@@ -110,6 +110,7 @@ type comparison struct {
 	offDB    float64 // measured less modelled, where a bound that holds counts as 0
 	modelDB  float64
 	slope    float64 // of the noise, with the background
+	valued   bool    // not all of the samples are bounds
 }
 
 // compare counts a link once, however often it was measured: what the model misses of it is the same each time.
@@ -132,11 +133,12 @@ func compare(e *circuit.Estimate, l *Link, receivedDB float64, swing *swingFit) 
 		c.cost, pull, weight = c.cost+share*cost, pull+share*side*gradient*linkErrorDB, weight+share*curvature
 	}
 	swing.endLink()
+	c.valued = l.valued()
 	weight = max(weight, 1e-6)
 	c.shortDB, c.variance = pull/weight, linkErrorDB*linkErrorDB/weight
 	if !slices.ContainsFunc(l.Samples, func(s Sample) bool { return s.Side != Exactly }) {
 		c.cost = c.shortDB * c.shortDB / c.variance / 2
-	} else if slices.ContainsFunc(l.Samples, func(s Sample) bool { return s.Side == Exactly }) {
+	} else if c.valued {
 		c.cost += c.offDB * c.offDB / c.variance / 2
 	}
 	return c

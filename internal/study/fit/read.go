@@ -37,6 +37,7 @@ type reader struct {
 	names     *plan.Names
 	stationOf map[[2]int]int // by segment and device
 	links     map[[3]int]*Link
+	snrs      []snrCell
 	passed    map[string][]string // examples of the rows that are passed over, by reason
 }
 
@@ -72,6 +73,7 @@ func fromTable(t *table.Table, p *plan.Plan) (*Measurements, error) {
 			return nil, err
 		}
 	}
+	r.liftFloor()
 	for _, reason := range []string{unknownName, severalDevices, itself, noValue, notes} {
 		if rows := r.passed[reason]; len(rows) > 0 {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%d row(s) %s, and are left out: %s.", len(rows), reason, strings.Join(rows[:min(3, len(rows))], ", ")))
@@ -105,7 +107,8 @@ func (r *reader) read(row table.Row) error {
 	if !found {
 		return nil
 	}
-	sample, given, err := r.value(row, r.plan.Segments[key[0]].Medium.Circuit.Usual)
+	usual := r.plan.Segments[key[0]].Medium.Circuit.Usual
+	sample, given, err := r.value(row, usual)
 	if err != nil || !given {
 		r.pass(noValue, row, "")
 		return err
@@ -119,6 +122,9 @@ func (r *reader) read(row table.Row) error {
 	if r.links[key] == nil {
 		r.links[key] = &Link{Segment: key[0], From: key[1], To: key[2]}
 		r.Links = append(r.Links, r.links[key])
+	}
+	if !r.Blank(row, "snr") {
+		r.snrs = append(r.snrs, snrCell{r.links[key], len(r.links[key].Samples), usual.NeedsDB()})
 	}
 	r.links[key].Samples = append(r.links[key].Samples, sample)
 	r.Measurements.Rows++

@@ -51,6 +51,9 @@ type LeftOut struct {
 	Links  int    `json:"links"`
 	Before Errors `json:"before"`
 	After  Errors `json:"after"`
+	Bounds Bounds `json:"bounds"`
+	// AtLeast says that the errors only count how far bounds are broken.
+	AtLeast bool `json:"at_least"`
 }
 
 // Unexplained is a link that no fit explains.
@@ -112,7 +115,7 @@ func (r *Report) add(out *Outcome, was circuit.Settings, links []*Link) {
 	f := &Fitted{
 		Block: s.Block, Houses: string(s.Class), HouseScale: s.HouseScale, NoiseDBuV: s.Noise.DBuV, DailyDB: s.Noise.DailyDB,
 		WorstAt: time.Time{}.Add(s.Noise.WorstAt).Format("15:04"), DailyFitted: out.SwingFitted,
-		LinksUsed: out.Used, Error: out.Within, LeftOut: LeftOut{out.LeftOut, out.Before, out.After}, was: was,
+		LinksUsed: out.Used, Error: out.Within, LeftOut: LeftOut{out.LeftOut, out.Before, out.After, out.Bounds, out.ErrorIsLeast}, was: was,
 	}
 	for _, n := range out.Networks {
 		n.Seen = nil
@@ -151,6 +154,14 @@ func (r *Report) add(out *Outcome, was circuit.Settings, links []*Link) {
 
 // doubt adds what limits the trust in a fit.
 func (r *Report) doubt(f *Fitted, links, unmeasuredSegments int) {
+	// Twins, which differ only in what the fit knows to be open, stay well within these.
+	const poorDB, farScale = 8, 3
+	if f.LeftOut.After.Mean > poorDB || max(f.HouseScale, 1/f.HouseScale) > farScale {
+		r.warnf("the model does not describe the measurements of %s well, so do not act on this fit; check the names, phases, switches and lengths, and look for figures that only stand for no value.", f.Block)
+	}
+	if f.LeftOut.AtLeast {
+		r.warnf("the error of the fit of %s is unknown, as fewer than %d of its links have more than a bound; SNRs or LQIs would tell it.", f.Block, LeastLinks)
+	}
 	if links < FewLinks {
 		r.warnf("%s has few measurements (%d links), so the fit and its error are rough; %d or more, near and far, give a fair one.", f.Block, links, FewLinks)
 	}
@@ -196,10 +207,20 @@ func (r *Report) WriteText(w io.Writer) error {
 		row := func(title string, links int, e Errors) []string {
 			return []string{title, output.Count(links), fmt.Sprintf("%.1f", e.Mean), fmt.Sprintf("%.1f", e.RMS), fmt.Sprintf("%+.1f", e.Bias)}
 		}
+		title, bounds := "Error in dB", f.LeftOut.Bounds
+		if f.LeftOut.AtLeast {
+			title = "Error in dB, at least"
+		}
 		output.WriteTable(&text, 1, [][]string{
-			{"Error in dB", "Links", "Mean", "RMS", "Bias"}, row("left out, before the fit", f.LeftOut.Links, f.LeftOut.Before),
+			{title, "Links", "Mean", "RMS", "Bias"}, row("left out, before the fit", f.LeftOut.Links, f.LeftOut.Before),
 			row("left out, after the fit", f.LeftOut.Links, f.LeftOut.After), row("on the links fitted", f.LinksUsed, f.Error),
 		})
+		if bounds.Links > 0 {
+			line("Of those left out, %d have only a bound: %d were on its wrong side before the fit, and %d after.", bounds.Links, bounds.WrongBefore, bounds.WrongAfter)
+		}
+		if bounds.Links > 0 && !f.LeftOut.AtLeast {
+			line("The errors are those of the links with values.")
+		}
 	}
 	if len(r.Unexplained) > 0 {
 		line("\nNo fit explains %s, which it has set aside:", output.Plural(len(r.Unexplained), "link"))
