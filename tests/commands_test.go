@@ -18,7 +18,7 @@ import (
 func TestEveryExampleRuns(t *testing.T) {
 	for _, example := range topologies.Examples() {
 		t.Run(example.Name, func(t *testing.T) {
-			if testing.Short() && slices.Contains([]string{"plcnb_branches", "plcnb_fitted", "polling_cycle"}, example.Name) {
+			if testing.Short() && slices.Contains([]string{"plcnb_branches", "plcnb_fitted", "polling_cycle", "street"}, example.Name) {
 				t.Skip("takes seconds")
 			}
 			t.Parallel()
