@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -20,20 +20,20 @@ type captured struct {
 }
 
 type bench struct {
-	*linktest.Rig
+	*linkrig.Rig
 	Config
-	master, slave *linktest.Station
+	master, slave *linkrig.Station
 	frames        []captured
 }
 
-func formed(t *testing.T, setup linktest.Setup, change func(*Config)) *bench {
+func formed(t *testing.T, setup linkrig.Setup, change func(*Config)) *bench {
 	t.Helper()
 	b := &bench{Config: DefaultConfig()}
 	if change != nil {
 		change(&b.Config)
 	}
 	setup.Channels, setup.Slaves = b.Channels, max(setup.Slaves, 1)
-	b.Rig = linktest.New(t, &b.Config, setup)
+	b.Rig = linkrig.New(t, &b.Config, setup)
 	b.master, b.slave = b.Masters[0], b.Slaves[0]
 	b.Segment.Capture = func(start kernel.Time, _, _ int, bytes []byte) {
 		f, _ := decode(slices.Clone(bytes))
@@ -44,7 +44,7 @@ func formed(t *testing.T, setup linktest.Setup, change func(*Config)) *bench {
 }
 
 // stream keeps a station's queues full until it has sent that many frames.
-func (b *bench) stream(from, to *linktest.Station, count int) (sent []*linktest.Frame) {
+func (b *bench) stream(from, to *linkrig.Station, count int) (sent []*linkrig.Frame) {
 	from.Watch = func(any) {
 		for len(sent) < count && from.Unanswered() < from.Capacity.PeerRoom {
 			sent = append(sent, from.Send(to.Serial, link.Normal, 8))
@@ -65,7 +65,7 @@ func near(t *testing.T, what string, got, want, within float64) {
 
 func TestDisabledChannelsTakeTimeButCarryNothing(t *testing.T) {
 	took := func(channels int, disabled ...int) float64 {
-		b := formed(t, linktest.Setup{}, func(c *Config) { c.Channels, c.Disabled = channels, disabled })
+		b := formed(t, linkrig.Setup{}, func(c *Config) { c.Channels, c.Disabled = channels, disabled })
 		sent := b.stream(b.master, b.slave, 1000)
 		for _, f := range b.frames {
 			if slices.Contains(disabled, b.channelAt(f.start)) {
@@ -78,7 +78,7 @@ func TestDisabledChannelsTakeTimeButCarryNothing(t *testing.T) {
 }
 
 func TestDelayIsOneToThreeSlotsAtRandom(t *testing.T) {
-	b := formed(t, linktest.Setup{}, nil)
+	b := formed(t, linkrig.Setup{}, nil)
 	sent := b.stream(b.master, b.slave, 3000)
 	began := map[string]kernel.Time{}
 	for _, f := range b.frames {
@@ -96,7 +96,7 @@ func TestDelayIsOneToThreeSlotsAtRandom(t *testing.T) {
 // A slave speaks only in the slots that a confirmed request has reserved, and
 // the reservation stands whatever is lost.
 func TestResponseTakesAsLongAsItsRequest(t *testing.T) {
-	b := formed(t, linktest.Setup{}, func(c *Config) { c.ErrorRates = []float64{0.1, 0.1, 0.1, 0.1} })
+	b := formed(t, linkrig.Setup{}, func(c *Config) { c.ErrorRates = []float64{0.1, 0.1, 0.1, 0.1} })
 	b.stream(b.slave, b.master, 300)
 	last, responses := map[int]captured{}, 0
 	for _, f := range b.frames {
@@ -121,8 +121,8 @@ func TestResponseTakesAsLongAsItsRequest(t *testing.T) {
 
 func TestOnlySeveralChannelsReorder(t *testing.T) {
 	for channels, want := range map[int]bool{1: true, 4: false} {
-		b := formed(t, linktest.Setup{}, func(c *Config) { c.Channels = channels })
-		inOrder := slices.IsSortedFunc(b.stream(b.master, b.slave, 100), func(x, y *linktest.Frame) int {
+		b := formed(t, linkrig.Setup{}, func(c *Config) { c.Channels = channels })
+		inOrder := slices.IsSortedFunc(b.stream(b.master, b.slave, 100), func(x, y *linkrig.Frame) int {
 			return int(x.Arrivals[0].At - y.Arrivals[0].At)
 		})
 		if inOrder != want {
@@ -132,8 +132,8 @@ func TestOnlySeveralChannelsReorder(t *testing.T) {
 }
 
 func TestEachActiveChannelHasTwoQueuesOfFour(t *testing.T) {
-	b := formed(t, linktest.Setup{}, func(c *Config) { c.Disabled = []int{2} })
-	for _, pair := range [][2]*linktest.Station{{b.master, b.slave}, {b.slave, b.master}} {
+	b := formed(t, linkrig.Setup{}, func(c *Config) { c.Disabled = []int{2} })
+	for _, pair := range [][2]*linkrig.Station{{b.master, b.slave}, {b.slave, b.master}} {
 		for i := range 100 {
 			pair[0].Send(pair[1].Serial, link.Priority(i%link.Priorities), 8)
 		}
@@ -146,7 +146,7 @@ func TestEachActiveChannelHasTwoQueuesOfFour(t *testing.T) {
 
 func TestLossOutcomes(t *testing.T) {
 	const p = 0.2
-	b := formed(t, linktest.Setup{}, func(c *Config) { c.ErrorRates = []float64{p, p, p, p} })
+	b := formed(t, linkrig.Setup{}, func(c *Config) { c.ErrorRates = []float64{p, p, p, p} })
 	lost := 0.0
 	for _, f := range b.stream(b.master, b.slave, 4000) {
 		if !f.OK || len(f.Arrivals) > 1 {
@@ -166,7 +166,7 @@ func TestLossOutcomes(t *testing.T) {
 }
 
 func TestEverySlaveIsPolledPeriodically(t *testing.T) {
-	b := formed(t, linktest.Setup{Slaves: 5}, nil)
+	b := formed(t, linkrig.Setup{Slaves: 5}, nil)
 	b.frames = nil
 	before := b.Messages()
 	b.Advance(100 * b.PollEvery)
@@ -185,14 +185,14 @@ func TestEverySlaveIsPolledPeriodically(t *testing.T) {
 }
 
 func TestExpectedAnswerDoesNotWaitForThePoll(t *testing.T) {
-	b := formed(t, linktest.Setup{}, func(c *Config) { c.PollEvery = time.Minute })
+	b := formed(t, linkrig.Setup{}, func(c *Config) { c.PollEvery = time.Minute })
 	b.master.Expect(b.slave.Serial, link.Normal, true)
 	b.Advance(300 * time.Millisecond)
 	b.Await("the answer", time.Second, b.slave.Send(b.master.Serial, link.Normal, 8).Arrived)
 }
 
 func TestMastersUseOnlyTheirOwnChannels(t *testing.T) {
-	b := formed(t, linktest.Setup{Masters: 2, Slaves: 3}, nil)
+	b := formed(t, linkrig.Setup{Masters: 2, Slaves: 3}, nil)
 	b.stream(b.Masters[1], b.slave, 50)
 	b.stream(b.slave, b.master, 50)
 	for _, f := range b.frames {
@@ -203,7 +203,7 @@ func TestMastersUseOnlyTheirOwnChannels(t *testing.T) {
 }
 
 func TestLinkStatusFollowsTheErrorRate(t *testing.T) {
-	b := formed(t, linktest.Setup{}, nil)
+	b := formed(t, linkrig.Setup{}, nil)
 	near(t, "a perfect link", b.master.Peers[b.slave.Serial].ErrorRate, 0, 0)
 	b.Segment.Channel.AddNoise(medium.Noise{PER: 0.2})
 	b.Advance(5 * time.Minute)
@@ -218,7 +218,7 @@ func TestLinkStatusFollowsTheErrorRate(t *testing.T) {
 }
 
 func TestLogoffReachesASlaveThatCanStillHear(t *testing.T) {
-	b := formed(t, linktest.Setup{}, nil)
+	b := formed(t, linkrig.Setup{}, nil)
 	b.Cut(b.slave, true, false)
 	b.Await("the master to drop the slave", time.Minute, func() bool { return !b.master.Knows(b.slave) })
 	b.Await("the logoff", time.Second, func() bool { return !b.slave.Knows(b.master) })
@@ -226,7 +226,7 @@ func TestLogoffReachesASlaveThatCanStillHear(t *testing.T) {
 
 func TestACrowdLogsInAndStays(t *testing.T) {
 	const slaves = 300
-	b := formed(t, linktest.Setup{Slaves: slaves}, nil)
+	b := formed(t, linkrig.Setup{Slaves: slaves}, nil)
 	invitations := 0
 	for _, f := range b.frames {
 		if f.kind == invite {

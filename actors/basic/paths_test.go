@@ -4,14 +4,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
 func TestReachIsThreeHops(t *testing.T) {
 	config := DefaultConfig()
-	rig := linktest.New(t, &config, linktest.Setup{Slaves: 4, Channels: 4, Model: medium.Ring{Reach: 1, Open: true}})
+	rig := linkrig.New(t, &config, linkrig.Setup{Slaves: 4, Channels: 4, Model: medium.Ring{Reach: 1, Open: true}})
 	rig.Advance(time.Minute)
 	for i, want := range []int{1, 2, 3, 0} {
 		if got := rig.Masters[0].Peers[rig.Slaves[i].Serial].Hops; got != want {
@@ -21,12 +21,12 @@ func TestReachIsThreeHops(t *testing.T) {
 }
 
 func TestLossIsThatOfTheBestPathInEachDirection(t *testing.T) {
-	b := formed(t, linktest.Setup{Slaves: 2, Model: medium.Matrix{
+	b := formed(t, linkrig.Setup{Slaves: 2, Model: medium.Matrix{
 		{0, 0.5, 0.1},
 		{0.05, 0, 0.5},
 		{0.5, 0.1, 0},
 	}}, nil)
-	share := func(frames []*linktest.Frame) (arrived float64) {
+	share := func(frames []*linkrig.Frame) (arrived float64) {
 		for _, f := range frames {
 			arrived += float64(len(f.Arrivals)) / float64(len(frames))
 		}
@@ -37,7 +37,7 @@ func TestLossIsThatOfTheBestPathInEachDirection(t *testing.T) {
 }
 
 func TestACutIsBypassedUntilItIsMended(t *testing.T) {
-	b := formed(t, linktest.Setup{Slaves: 2}, nil)
+	b := formed(t, linkrig.Setup{Slaves: 2}, nil)
 	hops := func(want int) func() bool {
 		return func() bool { return b.master.Peers[b.slave.Serial].Hops == want }
 	}
@@ -53,21 +53,21 @@ func TestACutIsBypassedUntilItIsMended(t *testing.T) {
 
 func TestOnlyAWorkingStationRelays(t *testing.T) {
 	chain := medium.Ring{Reach: 1, Open: true}
-	for kind, setup := range map[string]linktest.Setup{
+	for kind, setup := range map[string]linkrig.Setup{
 		"meter":    {Slaves: 3, Model: chain},
 		"repeater": {Repeaters: 2, Slaves: 1, Model: chain},
 		"bridge":   {Slaves: 3, Model: chain, Remote: []int{1, 2}},
 	} {
-		for fault, strike := range map[string]func(*linktest.Station) (undo func()){
-			"power cut": func(s *linktest.Station) func() { s.Tree.PowerOff(); return s.Tree.PowerOn },
-			"hang":      func(s *linktest.Station) func() { s.Cell.Hang(); return s.Cell.Release },
+		for fault, strike := range map[string]func(*linkrig.Station) (undo func()){
+			"power cut": func(s *linkrig.Station) func() { s.Tree.PowerOff(); return s.Tree.PowerOn },
+			"hang":      func(s *linkrig.Station) func() { s.Cell.Hang(); return s.Cell.Release },
 		} {
 			for relay := 1; relay <= 2; relay++ {
 				b := formed(t, setup, nil)
 				far := b.Stations[3]
 				undo := strike(b.Stations[relay])
 				b.Advance(b.Slot)
-				frames := []*linktest.Frame{
+				frames := []*linkrig.Frame{
 					b.master.Send(far.Serial, link.Normal, 8), b.master.Send(link.Broadcast, link.Normal, 8), far.Send(b.master.Serial, link.Normal, 8),
 				}
 				b.Advance(2 * time.Minute)
@@ -82,7 +82,7 @@ func TestOnlyAWorkingStationRelays(t *testing.T) {
 }
 
 func TestADeadRelayIsBypassedAtOnce(t *testing.T) {
-	b := formed(t, linktest.Setup{Slaves: 3, Model: medium.Ring{Reach: 2, Open: true}}, nil)
+	b := formed(t, linkrig.Setup{Slaves: 3, Model: medium.Ring{Reach: 2, Open: true}}, nil)
 	for _, relay := range b.Slaves[:2] {
 		relay.Tree.PowerOff()
 		b.Advance(b.Slot)
@@ -92,7 +92,7 @@ func TestADeadRelayIsBypassedAtOnce(t *testing.T) {
 }
 
 func TestNoiseAtARelayLosesWhatItCarries(t *testing.T) {
-	b := formed(t, linktest.Setup{Slaves: 2, Model: medium.Ring{Reach: 1, Open: true}}, nil)
+	b := formed(t, linkrig.Setup{Slaves: 2, Model: medium.Ring{Reach: 1, Open: true}}, nil)
 	b.Segment.Channel.AddNoiseAt(medium.Noise{PER: 1, Corrupt: 0.5}, []int{b.Slaves[0].Index})
 	f := b.master.Send(b.Slaves[1].Serial, link.Normal, 8)
 	if b.Advance(time.Second); f.Arrived() {

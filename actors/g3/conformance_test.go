@@ -4,12 +4,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/medium"
 )
 
 func TestConformanceOverOneHop(t *testing.T) {
-	linktest.Run(t, defaultConfig(), linktest.Options{Login: 5 * time.Minute, Silence: 25 * time.Minute})
+	linkrig.Run(t, defaultConfig(), linkrig.Options{Login: 5 * time.Minute, Silence: 25 * time.Minute})
 }
 
 func TestConformanceOverFourLossyHops(t *testing.T) {
@@ -20,8 +20,8 @@ func TestConformanceOverFourLossyHops(t *testing.T) {
 		c := defaultConfig()
 		c.Band, c.KeepMembership, c.PayloadBytes = band, band == "fcc", 200 // no long broadcast survives such a chain
 		t.Run(band, func(t *testing.T) {
-			linktest.Run(t, c, linktest.Options{
-				Setup: linktest.Setup{Repeaters: 1, Slaves: 3, Model: medium.Ring{Reach: 1, PER: 0.05, Open: true}},
+			linkrig.Run(t, c, linkrig.Options{
+				Setup: linkrig.Setup{Repeaters: 1, Slaves: 3, Model: medium.Ring{Reach: 1, PER: 0.05, Open: true}},
 				Login: 20 * time.Minute, Frame: 3 * time.Minute, Silence: 25 * time.Minute,
 			})
 		})

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/g3/internal/mac"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -21,22 +21,22 @@ func joinedBy(stations int, pairs ...[2]int) medium.Links {
 	return links
 }
 
-func chain(slaves int) linktest.Setup {
-	return linktest.Setup{Slaves: slaves, Model: medium.Ring{Reach: 1, Open: true}}
+func chain(slaves int) linkrig.Setup {
+	return linkrig.Setup{Slaves: slaves, Model: medium.Ring{Reach: 1, Open: true}}
 }
 
-func formed(t *testing.T, c *config, setup linktest.Setup) *linktest.Rig {
+func formed(t *testing.T, c *config, setup linkrig.Setup) *linkrig.Rig {
 	t.Helper()
-	r := linktest.New(t, c, setup)
+	r := linkrig.New(t, c, setup)
 	r.Await("every login", time.Hour, r.Formed)
 	return r
 }
 
-func reaches(r *linktest.Rig, from, to *linktest.Station) bool {
+func reaches(r *linkrig.Rig, from, to *linkrig.Station) bool {
 	return r.Within(2*time.Minute, from.Send(to.Serial, link.Normal, 100).Arrived)
 }
 
-func gaugeOf(r *linktest.Rig, s *linktest.Station, name string) float64 {
+func gaugeOf(r *linkrig.Rig, s *linkrig.Station, name string) float64 {
 	return r.Observer.Gauges[s.Serial][name]()
 }
 
@@ -66,7 +66,7 @@ func TestChainReportsHopsParentsAndModes(t *testing.T) {
 func TestNobodyJoinsBeyondMaxHops(t *testing.T) {
 	c := defaultConfig()
 	c.MaxHops = 3
-	r := linktest.New(t, c, chain(4))
+	r := linkrig.New(t, c, chain(4))
 	r.Advance(time.Hour)
 	if why := r.Observer.Explanations[r.Slaves[3].Serial]; len(r.Masters[0].Peers) != 3 || !strings.Contains(why, "max_hops") {
 		t.Errorf("%d are logged in, and of the last it is said that %q", len(r.Masters[0].Peers), why)
@@ -76,7 +76,7 @@ func TestNobodyJoinsBeyondMaxHops(t *testing.T) {
 func TestWrongKeyIsDeclined(t *testing.T) {
 	c := defaultConfig()
 	c.WrongKey = []int{2}
-	r := linktest.New(t, c, chain(2))
+	r := linkrig.New(t, c, chain(2))
 	r.Advance(time.Hour)
 	why, declined := r.Observer.Explanations[r.Slaves[1].Serial], r.Observer.Counts["joins_declined"]
 	if len(r.Masters[0].Peers) != 1 || !strings.Contains(why, "declined") || declined == 0 || declined > 4 {
@@ -86,9 +86,9 @@ func TestWrongKeyIsDeclined(t *testing.T) {
 
 func TestRouteIsRepairedAroundADeadRelay(t *testing.T) {
 	for _, remote := range [][]int{nil, {1, 2}} {
-		r := formed(t, defaultConfig(), linktest.Setup{Slaves: 3, Remote: remote, Model: joinedBy(4, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 3}, [2]int{2, 3})})
+		r := formed(t, defaultConfig(), linkrig.Setup{Slaves: 3, Remote: remote, Model: joinedBy(4, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 3}, [2]int{2, 3})})
 		master, far, joins := r.Masters[0], r.Slaves[2], r.Observer.Counts["joins"]
-		dead := r.Stations[slices.IndexFunc(r.Stations, func(s *linktest.Station) bool { return s.Serial == r.Observer.Parents[far.Serial] })]
+		dead := r.Stations[slices.IndexFunc(r.Stations, func(s *linkrig.Station) bool { return s.Serial == r.Observer.Parents[far.Serial] })]
 		dead.Tree.PowerOff()
 		if remote != nil {
 			reaches(r, master, far) // a modem in another shard acknowledges one more frame
@@ -100,7 +100,7 @@ func TestRouteIsRepairedAroundADeadRelay(t *testing.T) {
 }
 
 func TestRepeaterRoutes(t *testing.T) {
-	r := formed(t, defaultConfig(), linktest.Setup{Repeaters: 2, Slaves: 1, Model: medium.Ring{Reach: 1, Open: true}})
+	r := formed(t, defaultConfig(), linkrig.Setup{Repeaters: 2, Slaves: 1, Model: medium.Ring{Reach: 1, Open: true}})
 	if master := r.Masters[0]; !reaches(r, master, r.Slaves[0]) || master.Peers[r.Slaves[0].Serial].Hops != 3 || !master.Peers[r.Stations[1].Serial].RelayOnly {
 		t.Errorf("the master knows %+v", master.Peers)
 	}
@@ -130,7 +130,7 @@ func TestRestartedCoordinatorReadmitsOrKicks(t *testing.T) {
 	for kick, want := range map[bool]int64{false: 0, true: 3} {
 		c := defaultConfig()
 		c.KickStrangers = kick
-		r := formed(t, c, linktest.Setup{Slaves: 3})
+		r := formed(t, c, linkrig.Setup{Slaves: 3})
 		r.Masters[0].Tree.Crash(r.Masters[0].Cell)
 		r.Advance(time.Second)
 		r.Await("every login again", 4*time.Minute, r.Formed)
@@ -152,7 +152,7 @@ func TestKeepAliveSetsTheLogout(t *testing.T) {
 }
 
 func TestIdleDayIsCheap(t *testing.T) {
-	r := formed(t, defaultConfig(), linktest.Setup{Slaves: 10})
+	r := formed(t, defaultConfig(), linkrig.Setup{Slaves: 10})
 	messages, busy := r.Messages(), r.Segment.Use.Busy
 	r.Advance(24 * time.Hour)
 	if each, share := (r.Messages()-messages)/10/24, (r.Segment.Use.Busy-busy).Hours()/24; each > 250 || share > 0.01 || !r.Formed() {
@@ -161,7 +161,7 @@ func TestIdleDayIsCheap(t *testing.T) {
 }
 
 func TestCaptureHoldsFramesWithoutSecurity(t *testing.T) {
-	r := linktest.New(t, defaultConfig(), chain(2))
+	r := linkrig.New(t, defaultConfig(), chain(2))
 	types := map[mac.Type]int{}
 	r.Segment.Capture = func(_ time.Duration, _, _ int, frame []byte) {
 		var h mac.Header

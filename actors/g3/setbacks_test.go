@@ -5,14 +5,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 )
 
 func TestAWrongKeyStaysTheReasonWhenLaterJoinsAreLost(t *testing.T) {
 	c := defaultConfig()
 	c.WrongKey = []int{2}
-	r := linktest.New(t, c, chain(2))
+	r := linkrig.New(t, c, chain(2))
 	r.Await("a declined join", time.Hour, func() bool { return r.Observer.Counts["joins_declined"] > 0 })
 	scans := r.Observer.Counts["scans"]
 	r.Await("another scan", time.Hour, func() bool { return r.Observer.Counts["scans"] > scans })

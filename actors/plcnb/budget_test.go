@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
 )
@@ -18,7 +18,7 @@ func busyChain(t *testing.T, meters, answerBytes int, busy ...int) (arrived map[
 	rig := formed(t, &config, chain(meters))
 	rig.Advance(30 * time.Minute)
 	centre, tapped, arrived := rig.Masters[0], tap(t, rig), map[int]int{}
-	var sent []*linktest.Frame
+	var sent []*linkrig.Frame
 	centre.Watch = func(message any) {
 		if _, ok := message.(*link.Sent); ok {
 			for i, f := range sent {

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/medium"
 )
@@ -18,13 +18,13 @@ func bothMACs(t *testing.T, test func(t *testing.T, config *plcnb.Config)) {
 }
 
 func TestConformanceOverOneHop(t *testing.T) {
-	bothMACs(t, func(t *testing.T, config *plcnb.Config) { linktest.Run(t, config, linktest.Options{}) })
+	bothMACs(t, func(t *testing.T, config *plcnb.Config) { linkrig.Run(t, config, linkrig.Options{}) })
 }
 
 func TestConformanceOverFourLossyHops(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
-		linktest.Run(t, config, linktest.Options{
-			Setup: linktest.Setup{Repeaters: 1, Slaves: 3, Model: medium.Ring{Reach: 1, PER: 0.05, Open: true}},
+		linkrig.Run(t, config, linkrig.Options{
+			Setup: linkrig.Setup{Repeaters: 1, Slaves: 3, Model: medium.Ring{Reach: 1, PER: 0.05, Open: true}},
 			Login: 15 * time.Minute, Frame: 3 * time.Minute,
 		})
 	})

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
 	"github.com/remplictl/rempli/medium"
@@ -27,7 +27,7 @@ type seen struct {
 	sender     int
 }
 
-func tap(t *testing.T, rig *linktest.Rig) *[]seen {
+func tap(t *testing.T, rig *linkrig.Rig) *[]seen {
 	frames := &[]seen{}
 	rig.Segment.Capture = func(start time.Duration, sender, _ int, data []byte) {
 		s := seen{start: start, end: start + time.Duration(len(data)+2)*time.Second/300, sender: sender}
@@ -39,13 +39,13 @@ func tap(t *testing.T, rig *linktest.Rig) *[]seen {
 	return frames
 }
 
-func chain(meters int) linktest.Setup {
-	return linktest.Setup{Slaves: meters, Model: medium.Ring{Reach: 1, Open: true}}
+func chain(meters int) linkrig.Setup {
+	return linkrig.Setup{Slaves: meters, Model: medium.Ring{Reach: 1, Open: true}}
 }
 
-func formed(t *testing.T, config *plcnb.Config, setup linktest.Setup) *linktest.Rig {
+func formed(t *testing.T, config *plcnb.Config, setup linkrig.Setup) *linkrig.Rig {
 	t.Helper()
-	rig := linktest.New(t, config, setup)
+	rig := linkrig.New(t, config, setup)
 	rig.Await("the tree", 2*time.Hour, rig.Formed)
 	return rig
 }
@@ -97,7 +97,7 @@ func TestFirstJoinsCollideAsTheClosedFormSays(t *testing.T) {
 	config.KeepAlive, config.RIFSSlots, config.CIFSSlots = time.Hour, 13, 45
 	collided := 0.0
 	for seed := range uint64(seeds) {
-		rig := linktest.New(t, &config, linktest.Setup{Slaves: meters, Seed: seed})
+		rig := linkrig.New(t, &config, linkrig.Setup{Slaves: meters, Seed: seed})
 		frames := tap(t, rig)
 		rig.Advance(20 * time.Second)
 		tried, f := map[int]bool{}, *frames
@@ -121,7 +121,7 @@ func TestFirstJoinsCollideAsTheClosedFormSays(t *testing.T) {
 func TestInterrogationAndContentionKeepToTheirPeriods(t *testing.T) {
 	config := plcnb.DefaultConfig()
 	config.Interrogation = true
-	rig := linktest.New(t, &config, linktest.Setup{Slaves: 12, Model: medium.Ring{Reach: 4, Open: true}})
+	rig := linkrig.New(t, &config, linkrig.Setup{Slaves: 12, Model: medium.Ring{Reach: 4, Open: true}})
 	frames := tap(t, rig)
 	rig.Await("the tree", time.Hour, rig.Formed)
 	for _, meter := range rig.Slaves {
@@ -152,7 +152,7 @@ func TestInterrogationAndContentionKeepToTheirPeriods(t *testing.T) {
 func TestSynchronisationSpreadsHopByHop(t *testing.T) {
 	config := plcnb.DefaultConfig()
 	config.Interrogation = true
-	rig := linktest.New(t, &config, chain(4))
+	rig := linkrig.New(t, &config, chain(4))
 	frames := tap(t, rig)
 	rig.Await("the tree", time.Hour, rig.Formed)
 	firstSent := map[int]float64{}
@@ -196,7 +196,7 @@ func TestMeterThatLosesSynchronisationAssociatesAgain(t *testing.T) {
 
 func TestContentionMACSendsNoSynchronisation(t *testing.T) {
 	config := plcnb.DefaultConfig()
-	rig := linktest.New(t, &config, chain(3))
+	rig := linkrig.New(t, &config, chain(3))
 	frames := tap(t, rig)
 	rig.Advance(30 * time.Minute)
 	var bits int64

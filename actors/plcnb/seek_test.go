@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/medium"
 )
@@ -40,7 +40,7 @@ func TestMetersFindTheOneNeighbourThatHearsThem(t *testing.T) {
 			near, far int
 			wayBack   float64
 		}{{50, 1, 1}, {50, 12, 1}, {30, 2, 0.9}} {
-			rig := linktest.New(t, config, linktest.Setup{Slaves: c.near + 1 + c.far, Model: lopsided(c.near, c.far, c.wayBack), Seed: uint64(seed)})
+			rig := linkrig.New(t, config, linkrig.Setup{Slaves: c.near + 1 + c.far, Model: lopsided(c.near, c.far, c.wayBack), Seed: uint64(seed)})
 			rig.Await("the tree", time.Hour, rig.Formed)
 			t.Logf("%+v formed after %v", c, rig.Now())
 			rig.Advance(2*time.Hour - rig.Now())
@@ -61,7 +61,7 @@ func TestMetersFindTheOneNeighbourThatHearsThem(t *testing.T) {
 func TestWaryMeterMovesToALinkThatIsMended(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
 		const near = 10
-		rig := linktest.New(t, config, linktest.Setup{Slaves: near + 2, Model: lopsided(near, 1, 0)})
+		rig := linkrig.New(t, config, linkrig.Setup{Slaves: near + 2, Model: lopsided(near, 1, 0)})
 		far := rig.Slaves[near+1]
 		var deaf []int
 		for _, meter := range rig.Slaves[:near] {
@@ -80,7 +80,7 @@ func TestWaryMeterMovesToALinkThatIsMended(t *testing.T) {
 
 func TestRepeaterWithoutAMeterCarriesUntilItsPowerFails(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
-		rig := formed(t, config, linktest.Setup{Repeaters: 2, Slaves: 1, Model: medium.Ring{Reach: 1, Open: true}})
+		rig := formed(t, config, linkrig.Setup{Repeaters: 2, Slaves: 1, Model: medium.Ring{Reach: 1, Open: true}})
 		centre, meter, repeater := rig.Masters[0], rig.Slaves[0], rig.Stations[2]
 		rig.Await("a broadcast", 2*time.Minute, centre.Send(link.Broadcast, link.Normal, 20).Arrived)
 		rig.Await("a report", 2*time.Minute, meter.Send(centre.Serial, link.Normal, 20).Arrived)

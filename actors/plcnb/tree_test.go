@@ -5,13 +5,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/plcnb"
 	"github.com/remplictl/rempli/medium"
 )
 
-func reaches(rig *linktest.Rig, meter *linktest.Station) bool {
+func reaches(rig *linkrig.Rig, meter *linkrig.Station) bool {
 	for range 3 {
 		if rig.Within(2*time.Minute, rig.Masters[0].Send(meter.Serial, link.Normal, 20).Arrived) {
 			return true
@@ -22,7 +22,7 @@ func reaches(rig *linktest.Rig, meter *linktest.Station) bool {
 
 func TestTreeSettlesOnTheFewestHops(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
-		rig := formed(t, config, linktest.Setup{Slaves: 24, Model: medium.Ring{Reach: 5, Open: true}})
+		rig := formed(t, config, linkrig.Setup{Slaves: 24, Model: medium.Ring{Reach: 5, Open: true}})
 		rig.Advance(2 * time.Hour)
 		for _, meter := range rig.Slaves {
 			if got, want := rig.Masters[0].Peers[meter.Serial].Hops, (meter.Index+4)/5; got != want {
@@ -38,7 +38,7 @@ func TestTwoCleanHopsBeatOneWeakOne(t *testing.T) {
 			"weak":    {{0, 0, 0.6}, {0, 0, 0}, {0.6, 0, 0}},
 			"one-way": {{0, 0, 0}, {0, 0, 0}, {1, 0, 0}},
 		} {
-			rig := formed(t, config, linktest.Setup{Slaves: 2, Model: model})
+			rig := formed(t, config, linkrig.Setup{Slaves: 2, Model: model})
 			rig.Advance(time.Hour)
 			if parent := rig.Observer.Parents[rig.Slaves[1].Serial]; parent != rig.Slaves[0].Serial || !rig.Formed() {
 				t.Errorf("with a %s link to the centre, the parent is %#x", name, parent)
@@ -49,7 +49,7 @@ func TestTwoCleanHopsBeatOneWeakOne(t *testing.T) {
 
 func TestTreeHealsWhenARepeaterDies(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
-		rig := formed(t, config, linktest.Setup{Slaves: 12, Model: medium.Ring{Reach: 3, Open: true}})
+		rig := formed(t, config, linkrig.Setup{Slaves: 12, Model: medium.Ring{Reach: 3, Open: true}})
 		rig.Advance(time.Hour)
 		dead := rig.Slaves[2]
 		if rig.Observer.Parents[rig.Slaves[5].Serial] != dead.Serial {
@@ -67,7 +67,7 @@ func TestTreeHealsWhenARepeaterDies(t *testing.T) {
 
 func TestBroadcastReachesEveryBranchOnce(t *testing.T) {
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
-		rig := formed(t, config, linktest.Setup{Slaves: 30, Model: medium.Ring{Reach: 4}})
+		rig := formed(t, config, linkrig.Setup{Slaves: 30, Model: medium.Ring{Reach: 4}})
 		rig.Advance(time.Hour)
 		slow := rig.Masters[0].Send(link.Broadcast, link.Background, 100)
 		rig.Await("the first arrival", time.Minute, slow.Arrived)
@@ -82,8 +82,8 @@ func TestBroadcastReachesEveryBranchOnce(t *testing.T) {
 func TestBroadcastsOutlastASlowQueue(t *testing.T) {
 	config := plcnb.DefaultConfig()
 	config.Interrogation = true
-	rig := formed(t, &config, linktest.Setup{Slaves: 60, Model: medium.Ring{Reach: 6}})
-	var frames []*linktest.Frame
+	rig := formed(t, &config, linkrig.Setup{Slaves: 60, Model: medium.Ring{Reach: 6}})
+	var frames []*linkrig.Frame
 	for range rig.Masters[0].Capacity.Room {
 		frames = append(frames, rig.Masters[0].Send(link.Broadcast, link.Normal, config.PayloadBytes))
 	}
@@ -97,10 +97,10 @@ func TestBroadcastsOutlastASlowQueue(t *testing.T) {
 func TestCrowdOfHiddenReportersLeavesTheTreeStanding(t *testing.T) {
 	config := plcnb.DefaultConfig()
 	config.K = 9
-	rig := formed(t, &config, linktest.Setup{Slaves: 120, Model: medium.Ring{Reach: 30}})
+	rig := formed(t, &config, linkrig.Setup{Slaves: 120, Model: medium.Ring{Reach: 30}})
 	rig.Advance(time.Hour)
 	centre, logouts, arrived := rig.Masters[0], rig.Masters[0].Logouts, 0
-	var frames []*linktest.Frame
+	var frames []*linkrig.Frame
 	for _, meter := range rig.Slaves {
 		frames = append(frames, meter.Send(centre.Serial, link.Emergency, 30))
 	}
@@ -122,7 +122,7 @@ func TestDeepTreeHealsAfterRandomFaults(t *testing.T) {
 	}
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
 		for seed := range uint64(15) {
-			rig := formed(t, config, linktest.Setup{Slaves: 10, Model: medium.Ring{Reach: 2, PER: 0.05, Open: true}, Remote: []int{2, 7}, Seed: seed})
+			rig := formed(t, config, linkrig.Setup{Slaves: 10, Model: medium.Ring{Reach: 2, PER: 0.05, Open: true}, Remote: []int{2, 7}, Seed: seed})
 			random := rand.New(rand.NewPCG(seed, 0))
 			for range 12 {
 				s := rig.Stations[random.IntN(len(rig.Stations))]

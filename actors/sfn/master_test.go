@@ -6,13 +6,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
 // saturate keeps the master's queue of one priority from running dry.
-func saturate(rig *linktest.Rig, to *linktest.Station, priority link.Priority) {
+func saturate(rig *linkrig.Rig, to *linkrig.Station, priority link.Priority) {
 	master := rig.Masters[0]
 	master.Watch = func(message any) {
 		if sent, ok := message.(*link.Sent); ok && sent.OK {
@@ -26,14 +26,14 @@ func saturate(rig *linktest.Rig, to *linktest.Station, priority link.Priority) {
 
 func TestFormation(t *testing.T) {
 	for name, c := range map[string]struct {
-		setup  linktest.Setup
+		setup  linkrig.Setup
 		within time.Duration
 	}{
-		"street":       {linktest.Setup{Slaves: 100, Model: medium.Ring{Reach: 20, PER: 0.02}}, 45 * time.Second},
-		"crowd":        {linktest.Setup{Slaves: 1000}, 5 * time.Minute},
-		"sixteen hops": {linktest.Setup{Slaves: 16, Model: chain}, 30 * time.Second},
+		"street":       {linkrig.Setup{Slaves: 100, Model: medium.Ring{Reach: 20, PER: 0.02}}, 45 * time.Second},
+		"crowd":        {linkrig.Setup{Slaves: 1000}, 5 * time.Minute},
+		"sixteen hops": {linkrig.Setup{Slaves: 16, Model: chain}, 30 * time.Second},
 		// The master hears only the last slave, so nobody answers an invitation of a low level.
-		"one way round": {linktest.Setup{Slaves: 4, Model: medium.Links{{{To: 1}}, {{To: 2}}, {{To: 3}}, {{To: 4}}, {{To: 0}}}}, time.Minute},
+		"one way round": {linkrig.Setup{Slaves: 4, Model: medium.Links{{{To: 1}}, {{To: 2}}, {{To: 3}}, {{To: 4}}, {{To: 0}}}}, time.Minute},
 	} {
 		config := DefaultConfig()
 		if took := formed(t, &config, c.setup).Now(); took > c.within {
@@ -45,7 +45,7 @@ func TestFormation(t *testing.T) {
 func TestNoLoginBeyondMaxLevel(t *testing.T) {
 	c := oneChannel()
 	c.MaxLevel = 2
-	rig := linktest.New(t, c, linktest.Setup{Slaves: 4, Model: chain, Channels: 1})
+	rig := linkrig.New(t, c, linkrig.Setup{Slaves: 4, Model: chain, Channels: 1})
 	rig.Advance(5 * time.Minute)
 	var hops []int
 	for _, slave := range rig.Slaves {
@@ -56,7 +56,7 @@ func TestNoLoginBeyondMaxLevel(t *testing.T) {
 
 func TestUnheardSlaveExplainsItselfAndJamsNobody(t *testing.T) {
 	c := DefaultConfig()
-	rig := linktest.New(t, &c, linktest.Setup{Slaves: 3, Model: medium.Ring{Reach: 1, Open: true}, Channels: 4})
+	rig := linkrig.New(t, &c, linkrig.Setup{Slaves: 3, Model: medium.Ring{Reach: 1, Open: true}, Channels: 4})
 	mute := rig.Slaves[2]
 	rig.Cut(mute, true, false)
 	rig.Advance(10 * time.Minute)
@@ -68,7 +68,7 @@ func TestUnheardSlaveExplainsItselfAndJamsNobody(t *testing.T) {
 func TestTrafficStarvesNoManagement(t *testing.T) {
 	for priority := range link.Priority(link.Priorities) {
 		c := oneChannel(backToBack)
-		rig := formed(t, c, linktest.Setup{Slaves: 30, Model: medium.Ring{Reach: 5}})
+		rig := formed(t, c, linkrig.Setup{Slaves: 30, Model: medium.Ring{Reach: 5}})
 		saturate(rig, rig.Slaves[0], priority)
 		rig.Slaves[15].Tree.PowerOff()
 		rig.Advance(5 * time.Minute)
@@ -87,7 +87,7 @@ func TestTrafficStarvesNoManagement(t *testing.T) {
 func TestKeepAlivesAreSpacedToFit(t *testing.T) {
 	c := oneChannel()
 	c.KeepAlive = time.Second // one round takes 3 s
-	rig := formed(t, c, linktest.Setup{Slaves: 60, Model: medium.Ring{Reach: 8}})
+	rig := formed(t, c, linkrig.Setup{Slaves: 60, Model: medium.Ring{Reach: 8}})
 	rig.Advance(5 * time.Minute)
 	before := rig.Observer.Counters().PollSlots
 	rig.Advance(100_000 * c.Slot)
@@ -99,7 +99,7 @@ func TestKeepAlivesAreSpacedToFit(t *testing.T) {
 func TestDeadCrowdDoesNotCostTheLivingTheirLogin(t *testing.T) {
 	c := DefaultConfig()
 	c.KeepAliveShare = 0.125
-	rig := formed(t, &c, linktest.Setup{Slaves: 200, Model: medium.Ring{Reach: 30}})
+	rig := formed(t, &c, linkrig.Setup{Slaves: 200, Model: medium.Ring{Reach: 30}})
 	saturate(rig, rig.Slaves[0], link.Normal)
 	for _, slave := range rig.Slaves[50:] {
 		slave.Tree.PowerOff()
@@ -117,7 +117,7 @@ func TestReplyRidesInTheSameExchange(t *testing.T) {
 	for _, interleave := range []int{1, 4} {
 		c := oneChannel()
 		c.Interleave = interleave
-		rig := formed(t, c, linktest.Setup{Slaves: 1})
+		rig := formed(t, c, linkrig.Setup{Slaves: 1})
 		slave := rig.Slaves[0]
 		slave.Watch = func(message any) {
 			if m, ok := message.(*link.Received); ok {
@@ -134,7 +134,7 @@ func TestReplyRidesInTheSameExchange(t *testing.T) {
 
 func TestRetryDeliversNothingTwiceAndLosesNoAnswer(t *testing.T) {
 	c := oneChannel()
-	rig := formed(t, c, linktest.Setup{Slaves: 2})
+	rig := formed(t, c, linkrig.Setup{Slaves: 2})
 	master, slave := rig.Masters[0], rig.Slaves[1]
 	rig.Segment.Channel.Cut([]int{slave.Index}, []int{0})
 	up, down := slave.Send(master.Serial, link.Normal, 8), master.Send(slave.Serial, link.Normal, 8)
@@ -146,9 +146,9 @@ func TestRetryDeliversNothingTwiceAndLosesNoAnswer(t *testing.T) {
 
 func TestOnePeerFillsEveryChannel(t *testing.T) {
 	c := DefaultConfig()
-	rig := formed(t, &c, linktest.Setup{Slaves: 1})
+	rig := formed(t, &c, linkrig.Setup{Slaves: 1})
 	master, slave := rig.Masters[0], rig.Slaves[0]
-	for _, pair := range [][2]*linktest.Station{{master, slave}, {slave, master}} {
+	for _, pair := range [][2]*linkrig.Station{{master, slave}, {slave, master}} {
 		from, to, carried := pair[0], pair[1], 0
 		from.Watch = func(message any) {
 			if _, ok := message.(*link.Sent); ok && carried < 1000 {
@@ -171,7 +171,7 @@ func TestOnePeerFillsEveryChannel(t *testing.T) {
 func TestExpectedFramesAreAskedForAtGrowingGaps(t *testing.T) {
 	c := oneChannel()
 	c.DiscoverEvery = time.Hour
-	rig := formed(t, c, linktest.Setup{Slaves: 1})
+	rig := formed(t, c, linkrig.Setup{Slaves: 1})
 	rig.Advance(5 * time.Second)
 	var gaps []slot
 	last := c.slotAt(rig.Now())
@@ -192,15 +192,15 @@ func TestUnexpectedFramesAreFetchedPromptly(t *testing.T) {
 	for callers, within := range map[int]time.Duration{1: 4 * time.Second, 2: 20 * time.Second, 100: time.Minute} {
 		c := DefaultConfig()
 		c.KeepAlive = time.Hour
-		rig := formed(t, &c, linktest.Setup{Slaves: 100, Model: medium.Ring{Reach: 20, PER: 0.02}})
+		rig := formed(t, &c, linkrig.Setup{Slaves: 100, Model: medium.Ring{Reach: 20, PER: 0.02}})
 		for range 5 {
 			rig.Advance(37 * time.Second)
-			var alarms []*linktest.Frame
+			var alarms []*linkrig.Frame
 			for i := range callers {
 				alarms = append(alarms, rig.Slaves[(50+i)%100].Send(rig.Masters[0].Serial, link.Emergency, 8))
 			}
 			rig.Await("every alarm", within, func() bool {
-				return !slices.ContainsFunc(alarms, func(f *linktest.Frame) bool { return !f.Arrived() })
+				return !slices.ContainsFunc(alarms, func(f *linkrig.Frame) bool { return !f.Arrived() })
 			})
 		}
 	}
@@ -208,7 +208,7 @@ func TestUnexpectedFramesAreFetchedPromptly(t *testing.T) {
 
 func TestStarvedFramesAreGivenUp(t *testing.T) {
 	c := oneChannel()
-	rig := formed(t, c, linktest.Setup{Slaves: 2})
+	rig := formed(t, c, linkrig.Setup{Slaves: 2})
 	saturate(rig, rig.Slaves[0], link.Normal)
 	starved := rig.Masters[0].Send(rig.Slaves[1].Serial, link.Background, 8)
 	if rig.Advance(c.maxWait() * 5 / 4); !starved.Answered || starved.OK {
@@ -220,7 +220,7 @@ func TestStarvedFramesAreGivenUp(t *testing.T) {
 func TestLearnedLevelsFollowTheChannel(t *testing.T) {
 	c := oneChannel(backToBack)
 	c.LearnLevels = true
-	rig := formed(t, c, linktest.Setup{Slaves: 2})
+	rig := formed(t, c, linkrig.Setup{Slaves: 2})
 	check := func(what string, want float64) {
 		rig.Advance(100 * 6 * c.Slot)
 		if got, retries := pollFor(rig, 10*time.Second); retries != 0 || got < want-0.05 || got > want+0.05 {
@@ -238,7 +238,7 @@ func TestLearnedLevelsFollowTheChannel(t *testing.T) {
 
 func TestSlaveWithAFrameToSendGivesUpADeadMasterSooner(t *testing.T) {
 	c := DefaultConfig()
-	rig := formed(t, &c, linktest.Setup{Slaves: 2})
+	rig := formed(t, &c, linkrig.Setup{Slaves: 2})
 	master, idle, waiting := rig.Masters[0], rig.Slaves[0], rig.Slaves[1]
 	master.Tree.PowerOff()
 	alarm := waiting.Send(master.Serial, link.Emergency, 8)

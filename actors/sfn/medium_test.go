@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -26,8 +26,8 @@ func TestModemFilterChangesNothing(t *testing.T) {
 	for _, interleave := range []int{1, 4} {
 		c := oneChannel(backToBack)
 		c.Interleave = interleave
-		run := func(layer link.Layer) *linktest.Rig {
-			rig := linktest.New(t, layer, linktest.Setup{
+		run := func(layer link.Layer) *linkrig.Rig {
+			rig := linkrig.New(t, layer, linkrig.Setup{
 				Masters: min(interleave, 2), Slaves: 20, Model: medium.Ring{Reach: 3, PER: 0.2}, Channels: interleave, Remote: []int{5, 12},
 			})
 			rig.Segment.Channel.AddNoise(medium.Noise{PER: 0.1, Corrupt: 0.5})
@@ -53,7 +53,7 @@ func TestCopiesHelpEachOther(t *testing.T) {
 	diamond := medium.Matrix{{0, 0, 0, 1}, {0, 0, 1, 0.5}, {0, 1, 0, 0.5}, {1, 0, 0, 0}}
 	c := oneChannel()
 	c.MaxLevel, c.MaxRetries = 1, 0
-	rig := formed(t, c, linktest.Setup{Slaves: 3, Model: diamond})
+	rig := formed(t, c, linkrig.Setup{Slaves: 3, Model: diamond})
 	const frames = 2000
 	arrived := 0.0
 	for range frames {
@@ -69,7 +69,7 @@ func TestCopiesHelpEachOther(t *testing.T) {
 
 func TestDifferentFramesCollide(t *testing.T) {
 	c := oneChannel()
-	rig := linktest.New(t, c, linktest.Setup{Slaves: 2, Channels: 1})
+	rig := linkrig.New(t, c, linkrig.Setup{Slaves: 2, Channels: 1})
 	var callers []int
 	tap(rig, c, func(f aired) {
 		if f.kind == call && f.slot == 2 {
@@ -91,7 +91,7 @@ func TestReceptionIsAtTheEndOfTheSlot(t *testing.T) {
 		for _, interleave := range []int{1, 3} {
 			c := oneChannel()
 			c.Interleave = interleave
-			rig := formed(t, c, linktest.Setup{Slaves: 2, Model: chain, Remote: remote})
+			rig := formed(t, c, linkrig.Setup{Slaves: 2, Model: chain, Remote: remote})
 			f := rig.Masters[0].Send(rig.Slaves[1].Serial, link.Normal, 8)
 			var first slot
 			tap(rig, c, func(sent aired) {
@@ -110,7 +110,7 @@ func TestReceptionIsAtTheEndOfTheSlot(t *testing.T) {
 func TestMastersKeepToTheirChannels(t *testing.T) {
 	c := DefaultConfig()
 	c.Polls = []Poll{backToBack}
-	rig := formed(t, &c, linktest.Setup{Masters: 2, Slaves: 6, Model: medium.Ring{Reach: 2}})
+	rig := formed(t, &c, linkrig.Setup{Masters: 2, Slaves: 6, Model: medium.Ring{Reach: 2}})
 	rig.Advance(time.Minute)
 	collisions := rig.Segment.Use.Collisions
 	var used [4]int
@@ -130,7 +130,7 @@ func TestPollingAllocatesNothing(t *testing.T) {
 	for _, learn := range []bool{false, true} {
 		c := oneChannel(backToBack)
 		c.LearnLevels = learn
-		rig := formed(t, c, linktest.Setup{Slaves: 9, Model: medium.Ring{Reach: 2}})
+		rig := formed(t, c, linkrig.Setup{Slaves: 9, Model: medium.Ring{Reach: 2}})
 		rig.Advance(10 * time.Minute)
 		if allocations := testing.AllocsPerRun(5, func() { rig.Advance(1000 * c.Slot) }); allocations > 0 {
 			t.Errorf("learned levels %v: %v allocations in 1,000 slots", learn, allocations)
@@ -141,7 +141,7 @@ func TestPollingAllocatesNothing(t *testing.T) {
 func TestIdleSlotsCostNothing(t *testing.T) {
 	c := DefaultConfig()
 	c.DiscoverEvery, c.KeepAlive = time.Hour, time.Hour
-	rig := formed(t, &c, linktest.Setup{Slaves: 1})
+	rig := formed(t, &c, linkrig.Setup{Slaves: 1})
 	rig.Advance(time.Minute)
 	before := rig.Messages()
 	if rig.Advance(30 * time.Minute); rig.Messages() != before {
@@ -153,7 +153,7 @@ func BenchmarkPolling(b *testing.B) {
 	for _, name := range []string{"ring10", "ring100", "area100", "area200"} {
 		b.Run(name, func(b *testing.B) {
 			matrix := readMatrix(b, name)
-			rig := formed(b, oneChannel(backToBack), linktest.Setup{Slaves: len(matrix) - 1, Model: matrix})
+			rig := formed(b, oneChannel(backToBack), linkrig.Setup{Slaves: len(matrix) - 1, Model: matrix})
 			rig.Advance(time.Hour)
 			before := rig.Observer.Counters().Polls
 			for b.Loop() {

@@ -8,13 +8,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/medium"
 )
 
 // exchangeWith sends one frame and returns the requests and answers that follow.
-func exchangeWith(rig *linktest.Rig, c *Config, slave *linktest.Station) (frames []aired) {
+func exchangeWith(rig *linkrig.Rig, c *Config, slave *linkrig.Station) (frames []aired) {
 	tap(rig, c, func(f aired) {
 		if f.slave == slave.Serial && (f.kind == request || f.kind == answer) {
 			frames = append(frames, f)
@@ -49,7 +49,7 @@ func equal[T comparable](t *testing.T, what string, got, want []T) {
 // Section 2: a slave sends only in the slots that its master has reserved.
 func TestOnlyTheMasterInitiates(t *testing.T) {
 	c := oneChannel()
-	rig := formed(t, c, linktest.Setup{Slaves: 3})
+	rig := formed(t, c, linkrig.Setup{Slaves: 3})
 	rig.Masters[0].Tree.PowerOff()
 	rig.Advance(time.Second)
 	before := rig.Segment.Use.Frames
@@ -63,7 +63,7 @@ func TestOnlyTheMasterInitiates(t *testing.T) {
 // Section 3.3: priority 0 exists only at the master.
 func TestSlavesHaveNoCriticalPriority(t *testing.T) {
 	c := oneChannel()
-	rig := formed(t, c, linktest.Setup{Slaves: 1})
+	rig := formed(t, c, linkrig.Setup{Slaves: 1})
 	var announced []link.Priority
 	tap(rig, c, func(f aired) {
 		if f.kind == answer && f.backlog > 0 {
@@ -81,7 +81,7 @@ func TestSlavesHaveNoCriticalPriority(t *testing.T) {
 // slot of the channel. The addressee and the master do not.
 func TestFlooding(t *testing.T) {
 	c := DefaultConfig()
-	rig := formed(t, &c, linktest.Setup{Slaves: 5, Model: chain})
+	rig := formed(t, &c, linkrig.Setup{Slaves: 5, Model: chain})
 	frames := exchangeWith(rig, &c, rig.Slaves[2])
 	var got [][4]int
 	for _, f := range frames {
@@ -96,7 +96,7 @@ func TestFlooding(t *testing.T) {
 func TestRetriesRaiseBothLevels(t *testing.T) {
 	c := oneChannel()
 	c.MaxLevel, c.MaxRetries = 4, 5
-	rig := formed(t, c, linktest.Setup{Slaves: 2, Model: chain})
+	rig := formed(t, c, linkrig.Setup{Slaves: 2, Model: chain})
 	rig.Cut(rig.Slaves[1], true, true)
 	equal(t, "levels", attemptLevels(exchangeWith(rig, c, rig.Slaves[1])), []levels{{1, 1}, {2, 2}, {3, 3}, {4, 4}, {4, 4}, {4, 4}})
 }
@@ -108,7 +108,7 @@ func TestRetryFindsTheDirectionAtFault(t *testing.T) {
 		want     levels
 	}{"uplink": {2, 0, levels{0, 1}}, "downlink": {0, 2, levels{1, 0}}} {
 		config := oneChannel()
-		rig := formed(t, config, linktest.Setup{Slaves: 2})
+		rig := formed(t, config, linkrig.Setup{Slaves: 2})
 		rig.Segment.Channel.Cut([]int{c.from}, []int{c.to})
 		equal(t, name+" cut", attemptLevels(exchangeWith(rig, config, rig.Slaves[1])), []levels{{0, 0}, {1, 1}})
 		equal(t, name+" cut, next exchange", attemptLevels(exchangeWith(rig, config, rig.Slaves[1])), []levels{c.want})
@@ -156,7 +156,7 @@ func TestCycleOnAnErrorFreeRing(t *testing.T) {
 	} {
 		config := oneChannel(backToBack)
 		config.LowerAfter = 4
-		rig := formed(t, config, linktest.Setup{Slaves: c.slaves, Model: c.ring})
+		rig := formed(t, config, linkrig.Setup{Slaves: c.slaves, Model: c.ring})
 		rig.Advance(5 * time.Minute)
 		if got, retries := pollFor(rig, 20*time.Minute); math.Abs(got/c.want-1) > 0.005 || retries != 0 {
 			t.Errorf("%d slaves on %+v: %.1f slots and %v retries a poll, want %v and none", c.slaves, c.ring, got, retries, c.want)
@@ -179,7 +179,7 @@ func TestPollingCycles(t *testing.T) {
 			run := func(learn bool, length time.Duration) (cycleSlots, retries float64) {
 				config := oneChannel(backToBack)
 				config.LearnLevels = learn
-				return pollFor(formed(t, config, linktest.Setup{Slaves: len(matrix) - 1, Model: matrix}), length)
+				return pollFor(formed(t, config, linkrig.Setup{Slaves: len(matrix) - 1, Model: matrix}), length)
 			}
 			if cycle, retries := run(false, 2*time.Hour); retries > 0.012 || math.Abs(cycle/c.peer-1) > 0.05 {
 				t.Errorf("the paper's rule: %.1f slots and %.4f retries a poll, want about %v and at most 0.012", cycle, retries, c.peer)
@@ -248,7 +248,7 @@ func TestPeriodicLoadBound(t *testing.T) {
 	for _, periodSlots := range []time.Duration{20, 22, 24 + 32, 100} {
 		c := oneChannel()
 		c.Polls = []Poll{{Name: "hard", Every: periodSlots * c.Slot, Hard: true}}
-		rig := formed(t, c, linktest.Setup{Slaves: 9, Model: medium.Ring{Reach: 3}})
+		rig := formed(t, c, linkrig.Setup{Slaves: 9, Model: medium.Ring{Reach: 3}})
 		rig.Advance(time.Minute)
 		delete(rig.Observer.Counts, "missed_hard_polls")
 		rig.Advance(5 * time.Minute)
@@ -260,13 +260,13 @@ func TestPeriodicLoadBound(t *testing.T) {
 }
 
 // section52 runs the experiment of section 5.2: each queue gets a packet every gapSlots.
-func section52(t *testing.T, gapSlots time.Duration, queue int, priorities ...link.Priority) (*Config, *linktest.Observer) {
+func section52(t *testing.T, gapSlots time.Duration, queue int, priorities ...link.Priority) (*Config, *linkrig.Observer) {
 	c := oneChannel()
 	c.Queue = queue
 	c.Polls = []Poll{
 		{Name: "p0", Every: 255 * c.Slot, Slaves: 1}, {Name: "pa", Every: 3840 * c.Slot, Hard: true}, {Name: "pb", Every: 378 * c.Slot},
 	}
-	rig := formed(t, c, linktest.Setup{Slaves: 9, Model: readMatrix(t, "ring10")})
+	rig := formed(t, c, linkrig.Setup{Slaves: 9, Model: readMatrix(t, "ring10")})
 	for i := range int(20_000 / gapSlots) {
 		for _, priority := range priorities {
 			rig.Masters[0].Send(rig.Slaves[i%9].Serial, priority, 8)

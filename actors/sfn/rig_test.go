@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -25,10 +25,10 @@ var backToBack = Poll{Name: "all"}
 var chain = medium.Ring{Reach: 1, Open: true}
 
 // formed returns a segment on which everyone has logged in.
-func formed(t testing.TB, c *Config, setup linktest.Setup) *linktest.Rig {
+func formed(t testing.TB, c *Config, setup linkrig.Setup) *linkrig.Rig {
 	t.Helper()
 	setup.Channels = c.Interleave
-	rig := linktest.New(t, c, setup)
+	rig := linkrig.New(t, c, setup)
 	for !rig.Formed() {
 		if rig.Advance(time.Second); rig.Now() > 2*time.Hour {
 			t.Fatalf("only %d of %d slaves logged in", len(rig.Masters[0].Peers), len(rig.Slaves))
@@ -52,7 +52,7 @@ func readMatrix(t testing.TB, name string) medium.Matrix {
 }
 
 // pollFor advances the rig, and returns the slots per cycle and retries per poll of that time.
-func pollFor(rig *linktest.Rig, length time.Duration) (cycleSlots, retries float64) {
+func pollFor(rig *linkrig.Rig, length time.Duration) (cycleSlots, retries float64) {
 	before := *rig.Observer.Counters()
 	rig.Advance(length)
 	after := rig.Observer.Counters()
@@ -69,7 +69,7 @@ type aired struct {
 }
 
 // tap has see called with every frame from now on.
-func tap(rig *linktest.Rig, c *Config, see func(aired)) {
+func tap(rig *linkrig.Rig, c *Config, see func(aired)) {
 	rig.Segment.Capture = func(start time.Duration, sender, copies int, frame []byte) {
 		f := aired{slot: c.slotAt(start), sender: sender, copies: copies}
 		f.payload, _ = f.decode(slices.Clone(frame))

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
 )
@@ -49,13 +49,13 @@ func TestGradesUseTheirSlots(t *testing.T) {
 
 // The prioritized slots cannot carry them all, but each device's own slot comes within a cycle.
 func TestAStormOfAlarmsGetsThrough(t *testing.T) {
-	p := start(t, linktest.Setup{Slaves: 200}, noKeepAlives)
+	p := start(t, linkrig.Setup{Slaves: 200}, noKeepAlives)
 	p.Await("the logins", time.Hour, p.Formed)
-	var alarms []*linktest.Frame
+	var alarms []*linkrig.Frame
 	for _, s := range p.Slaves {
 		alarms = append(alarms, s.Send(p.coordinator.Serial, link.Emergency, 20))
 	}
-	if p.Advance(interval); slices.ContainsFunc(alarms, func(f *linktest.Frame) bool { return !f.Arrived() }) {
+	if p.Advance(interval); slices.ContainsFunc(alarms, func(f *linkrig.Frame) bool { return !f.Arrived() }) {
 		t.Error("an alarm had not arrived after a cycle")
 	}
 }
@@ -66,7 +66,7 @@ func TestOnlyEndToEndAcksVouchForTheWholePath(t *testing.T) {
 	} {
 		p := formChain(t, 1, func(c *trle.Config) { noKeepAlives(c); c.Acknowledgement = mode })
 		p.air = nil
-		var burst []*linktest.Frame
+		var burst []*linkrig.Frame
 		for range 4 {
 			burst = append(burst, p.sensor.Send(p.coordinator.Serial, link.Emergency, 20))
 		}
@@ -80,7 +80,7 @@ func TestOnlyEndToEndAcksVouchForTheWholePath(t *testing.T) {
 		if mode == trle.GroupAcks && (acks >= 4 || listed != 4) || mode != trle.GroupAcks && acks != 4 {
 			t.Errorf("%s: %d acknowledgements, listing %d frames", mode, acks, listed)
 		}
-		if slices.ContainsFunc(burst, func(f *linktest.Frame) bool { return !f.OK || len(f.Arrivals) != 1 }) {
+		if slices.ContainsFunc(burst, func(f *linkrig.Frame) bool { return !f.OK || len(f.Arrivals) != 1 }) {
 			t.Errorf("%s: a frame did not arrive exactly once", mode)
 		}
 
@@ -95,7 +95,7 @@ func TestOnlyEndToEndAcksVouchForTheWholePath(t *testing.T) {
 // At 500 ppm a clock that is only set leaves the guard of 256 µs in half a second.
 func TestClocksAreCorrectedFromTimestamps(t *testing.T) {
 	for _, compensate := range []bool{true, false} {
-		p := start(t, linktest.Setup{Repeaters: 3, Slaves: 1, Model: chain}, func(c *trle.Config) { c.DriftPPM, c.CompensateDrift = 500, compensate })
+		p := start(t, linkrig.Setup{Repeaters: 3, Slaves: 1, Model: chain}, func(c *trle.Config) { c.DriftPPM, c.CompensateDrift = 500, compensate })
 		p.Advance(2 * time.Hour)
 		if missed := p.Observer.Counts["frames_missed_by_drift"]; p.Formed() != compensate || (missed == 0) != compensate {
 			t.Errorf("compensating: %v; formed: %v; %d frames missed", compensate, p.Formed(), missed)

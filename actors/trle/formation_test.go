@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/medium"
 )
@@ -19,7 +19,7 @@ func superframes(count uint) func(*trle.Config) {
 
 func TestSevenTiersAndNoMore(t *testing.T) {
 	for _, plain := range [][]int{nil, {8}} {
-		p := start(t, linktest.Setup{Repeaters: 7, Slaves: 1, Model: chain}, func(c *trle.Config) { c.WithoutTRLE = plain })
+		p := start(t, linkrig.Setup{Repeaters: 7, Slaves: 1, Model: chain}, func(c *trle.Config) { c.WithoutTRLE = plain })
 		p.Advance(2 * time.Hour)
 		if len(p.coordinator.Peers) != 7 || p.coordinator.Peers[p.Stations[7].Serial].Hops != 7 || p.explained("seven tiers") != 1 {
 			t.Errorf("logged in: %v; explanations: %v", p.coordinator.Peers, p.Observer.Explanations)
@@ -29,14 +29,14 @@ func TestSevenTiersAndNoMore(t *testing.T) {
 
 // One superframe has 13 bidirectional slots, and so two each for six devices.
 func TestAFullPANRefusesUntilADeviceHasGone(t *testing.T) {
-	p := start(t, linktest.Setup{Slaves: 7}, superframes(1))
+	p := start(t, linkrig.Setup{Slaves: 7}, superframes(1))
 	p.Advance(20 * time.Minute)
 	for range 100 { // the reason must stand while the device tries again
 		if p.Advance(time.Second); len(p.coordinator.Peers) != 6 || p.explained("the PAN is full, with bidirectional slots for 6") != 1 {
 			t.Fatalf("%d logged in; explanations: %v", len(p.coordinator.Peers), p.Observer.Explanations)
 		}
 	}
-	var refused, leaver *linktest.Station
+	var refused, leaver *linkrig.Station
 	for _, s := range p.Slaves {
 		if leaver == nil && p.coordinator.Knows(s) {
 			leaver = s
@@ -49,7 +49,7 @@ func TestAFullPANRefusesUntilADeviceHasGone(t *testing.T) {
 }
 
 func TestNeighboursGetDifferentSuperframes(t *testing.T) {
-	p := start(t, linktest.Setup{Repeaters: 5}, superframes(4))
+	p := start(t, linkrig.Setup{Repeaters: 5}, superframes(4))
 	p.Advance(20 * time.Minute)
 	used := map[float64]bool{0: true}
 	for _, s := range p.Stations[1:] {
@@ -74,7 +74,7 @@ func TestDistantRepeatersShareASuperframe(t *testing.T) {
 func TestTheInnerCoordinatorIsChosenByTierAndLink(t *testing.T) {
 	for per, want := range map[float64]int{0.05: 0, 0.3: 1} {
 		model := medium.Matrix{{0, 0, per}, {0, 0, 0}, {per, 0, 0}}
-		p := start(t, linktest.Setup{Repeaters: 1, Slaves: 1, Model: model}, nil)
+		p := start(t, linkrig.Setup{Repeaters: 1, Slaves: 1, Model: model}, nil)
 		p.sensor.Tree.PowerOff()
 		p.Advance(10 * time.Minute)
 		p.sensor.Tree.PowerOn()
@@ -85,13 +85,13 @@ func TestTheInnerCoordinatorIsChosenByTierAndLink(t *testing.T) {
 }
 
 func TestACoordinatorThatCannotHearTheDeviceIsPassedOver(t *testing.T) {
-	p := start(t, linktest.Setup{Repeaters: 1, Slaves: 1, Model: medium.Matrix{{0, 0, 0}, {0, 0, 0}, {1, 0, 0}}}, nil)
+	p := start(t, linkrig.Setup{Repeaters: 1, Slaves: 1, Model: medium.Matrix{{0, 0, 0}, {0, 0, 0}, {1, 0, 0}}}, nil)
 	p.Await("the login through the repeater", time.Hour, p.Formed)
 }
 
 func TestDevicesBehindADeadRepeaterRejoin(t *testing.T) {
 	model := linked(5, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 3}, [2]int{2, 3}, [2]int{3, 4})
-	p := start(t, linktest.Setup{Repeaters: 3, Slaves: 1, Model: model}, nil)
+	p := start(t, linkrig.Setup{Repeaters: 3, Slaves: 1, Model: model}, nil)
 	p.Await("the logins", time.Hour, p.Formed)
 	dead, other := p.Stations[1], p.Stations[2]
 	if p.Observer.Parents[p.Stations[3].Serial] == other.Serial {

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/medium"
 )
@@ -57,12 +57,12 @@ func TestManagementIsConfirmed(t *testing.T) {
 	}
 }
 
-func behindOneRepeater(endpoints int) linktest.Setup {
+func behindOneRepeater(endpoints int) linkrig.Setup {
 	pairs := [][2]int{{0, 1}}
 	for i := range endpoints {
 		pairs = append(pairs, [2]int{1, 2 + i})
 	}
-	return linktest.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...)}
+	return linkrig.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...)}
 }
 
 func TestALongHelloComesInParts(t *testing.T) {
@@ -80,7 +80,7 @@ func TestPowerControlChangesTheErrorRate(t *testing.T) {
 	const marginDB, frames = 2, 1500
 	for _, dBm := range []int{-1, 0, 2} {
 		model := medium.Matrix{{0, 0}, {medium.ErrorRate(marginDB), 0}}
-		p := start(t, linktest.Setup{Slaves: 1, Model: model}, func(c *trle.Config) {
+		p := start(t, linkrig.Setup{Slaves: 1, Model: model}, func(c *trle.Config) {
 			c.KeepAlive = 1000 * time.Hour
 			c.Management = []trle.Operation{{Name: "op", Type: trle.PowerControl, Devices: []int{1}, At: time.Hour, PowerDBm: dBm}}
 		})

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -21,6 +21,6 @@ func TestEndpointLooksPastATierThatDoesNotHearIt(t *testing.T) {
 	for i := range near {
 		links[1+i] = append(links[1+i], medium.Link{To: far})
 	}
-	p := start(t, linktest.Setup{Repeaters: near + 1, Slaves: 1, Model: links}, nil)
+	p := start(t, linkrig.Setup{Repeaters: near + 1, Slaves: 1, Model: links}, nil)
 	p.Await("the login", time.Hour, p.Formed)
 }

@@ -4,15 +4,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 )
 
 // Frames of grade 2 use up sequence numbers too, of which there are 256.
 func TestASequenceNumberThatComesRoundIsNoCopy(t *testing.T) {
 	p := formChain(t, 1, noKeepAlives)
-	for _, ends := range [][2]*linktest.Station{{p.coordinator, p.sensor}, {p.sensor, p.coordinator}} {
+	for _, ends := range [][2]*linkrig.Station{{p.coordinator, p.sensor}, {p.sensor, p.coordinator}} {
 		for i := range 257 {
 			priority := link.Background
 			if i%256 == 0 {
@@ -27,7 +27,7 @@ func TestASequenceNumberThatComesRoundIsNoCopy(t *testing.T) {
 
 // The refused device asks again and again, and each refusal takes a sequence number.
 func TestABroadcastAfterManyAssociationsIsNoCopy(t *testing.T) {
-	p := start(t, linktest.Setup{Repeaters: 1, Slaves: 1}, func(c *trle.Config) {
+	p := start(t, linkrig.Setup{Repeaters: 1, Slaves: 1}, func(c *trle.Config) {
 		c.BeaconOrder, c.MultiSuperframeOrder, c.KeepAlive = c.SuperframeOrder, c.SuperframeOrder, 10*time.Second
 	})
 	p.Await("the login", time.Hour, func() bool { return p.sensor.Knows(p.coordinator) })

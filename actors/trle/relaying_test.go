@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/actors/link/linktest"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
 )
@@ -26,7 +26,7 @@ func TestDelayPerTierEqualsTheClosedForm(t *testing.T) {
 		if n := time.Duration(repeaters); outward != n*superframe || inward != n*63*superframe {
 			t.Errorf("tier %d: the closed form gives %v and %v for superframes %v", repeaters+1, outward, inward, superframes)
 		}
-		measure := func(from, to *linktest.Station, priority link.Priority) time.Duration {
+		measure := func(from, to *linkrig.Station, priority link.Priority) time.Duration {
 			f := from.Send(to.Serial, priority, 20)
 			p.Await("the frame", 10*interval, f.Arrived)
 			copies := p.copies(f)
@@ -67,9 +67,9 @@ func TestEachHopCarriesItsSendersRelayingSpecification(t *testing.T) {
 
 // Clauses 5.1.6.2 and 5.1.6.7: station 2 overhears all, and is on nobody's path.
 func TestARepeaterRelaysOnlyForDevicesBeyondIt(t *testing.T) {
-	p := start(t, linktest.Setup{Repeaters: 2, Slaves: 1, Model: linked(4, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 2}, [2]int{1, 3})}, nil)
+	p := start(t, linkrig.Setup{Repeaters: 2, Slaves: 1, Model: linked(4, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 2}, [2]int{1, 3})}, nil)
 	p.Await("the logins", time.Hour, p.Formed)
-	for _, f := range []*linktest.Frame{p.coordinator.Send(p.sensor.Serial, link.Critical, 20), p.sensor.Send(p.coordinator.Serial, link.Critical, 20)} {
+	for _, f := range []*linkrig.Frame{p.coordinator.Send(p.sensor.Serial, link.Critical, 20), p.sensor.Send(p.coordinator.Serial, link.Critical, 20)} {
 		p.Advance(5 * interval)
 		if copies := p.copies(f); len(f.Arrivals) != 1 || len(copies) != 2 || copies[1].sender != 1 {
 			t.Errorf("%d arrivals of the copies %+v", len(f.Arrivals), copies)
@@ -80,7 +80,7 @@ func TestARepeaterRelaysOnlyForDevicesBeyondIt(t *testing.T) {
 // The endpoint's repeater adds and drops the elements. An inner repeater overhears it doing so.
 func TestAnEndpointWithoutTRLESeesOnlyPlainFrames(t *testing.T) {
 	p := formChain(t, 2, func(c *trle.Config) { c.WithoutTRLE = []int{3} })
-	for _, f := range []*linktest.Frame{p.coordinator.Send(p.sensor.Serial, link.Critical, 20), p.sensor.Send(p.coordinator.Serial, link.Critical, 20)} {
+	for _, f := range []*linkrig.Frame{p.coordinator.Send(p.sensor.Serial, link.Critical, 20), p.sensor.Send(p.coordinator.Serial, link.Critical, 20)} {
 		p.Await("the frame", 10*interval, f.Arrived)
 		for _, a := range p.copies(f) {
 			lastHop := a.sender == 3 || a.sender == 2 && f.From == p.coordinator
@@ -103,7 +103,7 @@ func TestACoordinatorWithoutTRLEAllowsOneRepeater(t *testing.T) {
 	if slices.ContainsFunc(p.air, func(a onAir) bool { return a.Elements != frame.Elements{} }) {
 		t.Error("a frame has an element")
 	}
-	p = start(t, linktest.Setup{Repeaters: 2, Slaves: 1, Model: chain}, plain)
+	p = start(t, linkrig.Setup{Repeaters: 2, Slaves: 1, Model: chain}, plain)
 	if p.Advance(time.Hour); len(p.coordinator.Peers) != 1 || p.explained("without TRLE allows one") != 1 {
 		t.Errorf("logged in: %v; explanations: %v", p.coordinator.Peers, p.Observer.Explanations)
 	}
@@ -121,7 +121,7 @@ func interfere(tb testing.TB, endpoints int, period, length time.Duration, seeds
 		pairs = append(pairs, [2]int{1, 2 + i})
 	}
 	for seed := range seeds {
-		p := start(tb, linktest.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...), Seed: seed}, draftsExample)
+		p := start(tb, linkrig.Setup{Repeaters: 1, Slaves: endpoints, Model: linked(2+endpoints, pairs...), Seed: seed}, draftsExample)
 		p.Segment.Capture = nil
 		p.Await("the logins", 4*time.Hour, p.Formed)
 		p.Advance(10 * interval)
@@ -177,16 +177,16 @@ func BenchmarkInterference(b *testing.B) {
 // so each slot behind the repeater overlaps one before it in every cycle.
 func TestBusySlotsThatOverlapDoNotJamEachOther(t *testing.T) {
 	const endpoints = 25
-	p := start(t, linktest.Setup{Repeaters: 1, Slaves: endpoints}, func(c *trle.Config) { superframes(4)(c); noKeepAlives(c) })
+	p := start(t, linkrig.Setup{Repeaters: 1, Slaves: endpoints}, func(c *trle.Config) { superframes(4)(c); noKeepAlives(c) })
 	var far []int
 	for i := range endpoints / 2 {
 		far = append(far, 2+i)
 	}
 	p.Segment.Channel.Cut([]int{0}, far)
 	p.Await("the logins", time.Hour, p.Formed)
-	arrived := map[*linktest.Station]int{}
+	arrived := map[*linkrig.Station]int{}
 	for range 10 {
-		var frames []*linktest.Frame
+		var frames []*linkrig.Frame
 		for _, s := range p.Slaves {
 			for range s.Capacity.Room - s.Unanswered() {
 				frames = append(frames, s.Send(p.coordinator.Serial, link.Normal, 8))

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/remplictl/rempli/actors/link/linktest"
+	"github.com/remplictl/rempli/actors/internal/linkrig"
 	"github.com/remplictl/rempli/actors/trle"
 	"github.com/remplictl/rempli/actors/trle/internal/frame"
 	"github.com/remplictl/rempli/medium"
@@ -23,9 +23,9 @@ var chain = medium.Ring{Reach: 1, Open: true}
 
 // pan is a running segment, with all that was sent on it.
 type pan struct {
-	*linktest.Rig
+	*linkrig.Rig
 	config              *trle.Config
-	coordinator, sensor *linktest.Station // the first station and the last
+	coordinator, sensor *linkrig.Station // the first station and the last
 	air                 []onAir
 }
 
@@ -37,13 +37,13 @@ type onAir struct {
 
 func (a onAir) slot() int { return int(a.at % superframe / slot) }
 
-func start(tb testing.TB, setup linktest.Setup, tune func(*trle.Config)) *pan {
+func start(tb testing.TB, setup linkrig.Setup, tune func(*trle.Config)) *pan {
 	tb.Helper()
 	config := trle.DefaultConfig()
 	if tune != nil {
 		tune(&config)
 	}
-	p := &pan{Rig: linktest.New(tb, &config, setup), config: &config}
+	p := &pan{Rig: linkrig.New(tb, &config, setup), config: &config}
 	p.coordinator, p.sensor = p.Stations[0], p.Stations[len(p.Stations)-1]
 	p.Segment.Capture = func(at time.Duration, sender, _ int, psdu []byte) {
 		f, err := frame.Decode(bytes.Clone(psdu))
@@ -59,7 +59,7 @@ func start(tb testing.TB, setup linktest.Setup, tune func(*trle.Config)) *pan {
 // formChain gives a sensor behind that many repeaters, logged in.
 func formChain(tb testing.TB, repeaters int, tune func(*trle.Config)) *pan {
 	tb.Helper()
-	p := start(tb, linktest.Setup{Repeaters: repeaters, Slaves: 1, Model: chain}, tune)
+	p := start(tb, linkrig.Setup{Repeaters: repeaters, Slaves: 1, Model: chain}, tune)
 	p.Await("the logins", time.Hour, p.Formed)
 	return p
 }
@@ -67,7 +67,7 @@ func formChain(tb testing.TB, repeaters int, tune func(*trle.Config)) *pan {
 func noKeepAlives(c *trle.Config) { c.KeepAlive = 1000 * time.Hour }
 
 // copies lists each transmission of a payload.
-func (p *pan) copies(f *linktest.Frame) (list []onAir) {
+func (p *pan) copies(f *linkrig.Frame) (list []onAir) {
 	for _, a := range p.air {
 		if a.Type == frame.Data && bytes.HasSuffix(a.Payload, f.Data) {
 			list = append(list, a)

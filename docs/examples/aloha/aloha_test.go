@@ -13,7 +13,7 @@ func TestConformance(t *testing.T) {
 	aloha := &layer{slot: 10 * time.Millisecond, beaconEvery: 15 * time.Second, payloadBytes: 100, window: 16}
 	for name, model := range map[string]medium.Model{"perfect": medium.Perfect{}, "lossy": medium.Ring{Reach: 3, PER: 0.05}} {
 		t.Run(name, func(t *testing.T) {
-			linktest.Run(t, aloha, linktest.Options{Setup: linktest.Setup{Slaves: 3, Model: model}})
+			linktest.Run(t, aloha, linktest.Options{Model: model})
 		})
 	}
 }

@@ -1,4 +1,4 @@
-package linktest
+package linkrig
 
 import "github.com/remplictl/rempli/actors/link"
 
