@@ -4,10 +4,12 @@
 # case: street=plcnb-interrogation
 # case: street=plcnb-contention
 # case: street=trle
+# case: street=g3
 # case: feeder=basic
 # case: feeder=plcnb-interrogation
 # case: feeder=plcnb-contention
 # case: feeder=trle
+# case: feeder=g3
 variable "feeder" { default = "rempli" }
 variable "street" { default = "rempli" }
 
