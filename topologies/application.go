@@ -30,7 +30,10 @@ func (l *loader) decodeApplication(b *block) {
 		}
 	}
 	a.Settings.Kind, a.Settings.Name = a.Kind, a.Name
-	a.Part.Configure(settingsBlock{block: b, stated: &a.Settings})
+	before := l.errors
+	if a.Part.Configure(settingsBlock{block: b, stated: &a.Settings}) == nil && l.errors == before {
+		b.errorf("", "this program's application %q returned nothing that makes its actor. Return a function, or report the mistake with Errorf.", a.Kind)
+	}
 	l.plan.Applications = append(l.plan.Applications, a)
 	for _, host := range hosts {
 		l.plan.Devices[host].Applications = append(l.plan.Devices[host].Applications, a.Name)

@@ -2,6 +2,7 @@ package topologies
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/remplictl/rempli/internal/plan"
@@ -41,8 +42,34 @@ func decodeMedium(b *block, s *site) plan.Medium {
 
 // decodeAdded configures a channel model of the program's own.
 func decodeAdded(b *block, s *site) plan.Medium {
-	stated := &plan.Stated{}
-	return plan.Medium{Added: s.loader.parts.ChannelModel(b.kind()).Configure(settingsBlock{b, s, stated}), Settings: stated}
+	stated, before := &plan.Stated{}, s.loader.errors
+	model := s.loader.parts.ChannelModel(b.kind()).Configure(settingsBlock{b, s, stated})
+	if s.loader.errors == before {
+		checkAdded(b, s, model)
+	}
+	return plan.Medium{Added: model, Settings: stated}
+}
+
+// checkAdded refuses what a run would silently take for perfect or dead links.
+func checkAdded(b *block, s *site, model medium.Model) {
+	if model == nil {
+		b.errorf("", "this program's channel model %q returned no model. Return one, or report the mistake with Errorf.", b.kind())
+		return
+	}
+	row := make([]float64, len(s.segment.Stations))
+	for from := range row {
+		for to := range row {
+			row[to] = math.NaN() // shows a rate that the model leaves unset
+		}
+		model.Row(from, row)
+		for to, per := range row {
+			if to != from && (math.IsNaN(per) || per < 0 || per > 1) {
+				b.errorf("", "this program's channel model %q gives the error rate %v from %q to %q. Its Row must set every rate, to a number from 0 to 1.",
+					b.kind(), per, s.device(from).Name, s.device(to).Name)
+				return
+			}
+		}
+	}
 }
 
 func decodeRing(b *block, _ *site) plan.Medium {
