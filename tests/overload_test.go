@@ -58,6 +58,15 @@ func TestReadsOnOneHopFillTheLinkAtAnyLoad(t *testing.T) {
 	}
 }
 
+// The timeout is under two cycles, so reads look slow although none delays another.
+func TestReadsToPeersWithOwnSlotsDoNotWaitForEachOther(t *testing.T) {
+	var curve loadCurve
+	for _, everyMS := range []string{"40000", "30000", "15000", "10000", "5000"} {
+		curve.add(runStress(t, "overload", rempli.Var("protocol", "trle"), rempli.Var("every_ms", everyMS)), "reads")
+	}
+	curve.check(t, 0.6, 1)
+}
+
 func TestAlarmsAndReadsThroughABridgeFillTheLinkAtAnyLoad(t *testing.T) {
 	for _, kind := range []string{"alarm", "read"} {
 		if testing.Short() {

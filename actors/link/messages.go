@@ -41,6 +41,9 @@ type Capacity struct {
 	PayloadBytes int // in one frame
 	Room         int // unanswered sends of one priority
 	PeerRoom     int // of those, for one peer
+	// OwnSlots says that each peer has slots of its own, so that frames of
+	// normal or background priority delay none to another peer.
+	OwnSlots bool
 }
 
 // Peer is what a station has found out about the other end of a login.

@@ -94,8 +94,12 @@ func (q *qm) takeStakes(out *outbound) {
 	}
 	// A slave's own alarm waits for its master to ask, however few there are.
 	s.idles = out.header.Type == wire.Alarm && !out.relay
-	out.stake = l.flow.enter(s, first, 1)
-	// Where each neighbour has slots of its own, one can be overloaded while the link is not.
+	// Where each neighbour has slots of its own, only the window with that neighbour limits.
+	least := 1
+	if q.capacity[n.side].OwnSlots && n.peer != link.Broadcast && l.priority >= link.Normal {
+		least = maxOperations
+	}
+	out.stake = l.flow.enter(s, first, least)
 	out.stake.share = l.share.enter(s, first, 1).window
 }
 

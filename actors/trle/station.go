@@ -70,7 +70,7 @@ type role interface {
 func (s *station) start(r role, room int) {
 	s.cell, s.role, s.clock = s.socket.Cell, r, s.crystal
 	s.meteredAt, s.running, s.modem.Listener = s.cell.Now(), s, r
-	s.port = s.socket.Open(link.Capacity{PayloadBytes: payloadBytes(s.schedule), Room: room, PeerRoom: s.peerRoom()})
+	s.port = s.socket.Open(link.Capacity{PayloadBytes: payloadBytes(s.schedule), Room: room, PeerRoom: s.peerRoom(), OwnSlots: true})
 	s.transaction = uint16(kernel.Mix(uint64(s.cell.Incarnation()), 0)) // an earlier incarnation may yet be answered
 	for i := range s.agenda {
 		s.book(&s.agenda[i], s.cell.Now())
