@@ -153,7 +153,7 @@ func TestMistakesWithOwnParts(t *testing.T) {
 		"segment \"lv\" {\nmedium \"fadng\" {}\n}":                                           `Did you mean "fading"?`,
 		"segment \"lv\" {\nmedium \"fading\" { raech = 2 }\n}":                               `Did you mean "reach"?`,
 		"segment \"lv\" {\nmedium \"fading\" { reach = 0 }\n}":                               "reach must be from 1 to 1000",
-		lv + `application "thermomter" "heat" {}`:                                            `Did you mean "thermometer"?`,
+		lv + `application "thermometers" "heat" {}`:                                          `Did you mean "thermometer"?`,
 		lv + `application "thermometer" "heat" { evry = "1m" }`:                              `Did you mean "every"?`,
 		lv + `application "thermometer" "driver" {}`:                                         "name is that of its actor",
 		lv + heat + `application "thermometer" "more" {}`:                                    `"meter-0" already runs`,

@@ -146,7 +146,7 @@ func Example_releasedSave() {
 	}
 	defer os.RemoveAll(folder)
 	changes := topologies.Changes{DropFaults: true, DropTraffic: true, DropExpectations: true}
-	changes.Faults = append(topology.Plan.Faults[:0:0], *fault)
+	changes.Faults = append(topology.Plan.Faults[:0:0], *fault) //nolint:gocritic // a program cannot name the type of this slice
 	path := filepath.Join(folder, "saved.hcl")
 	fmt.Println(topology.Save(path, changes))
 	saved, err := topologies.Load(path, topologies.Options{})

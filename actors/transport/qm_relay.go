@@ -117,5 +117,5 @@ func (o *outbound) congested() bool {
 
 // holdsBack reports whether a bridge is too full to confirm a PDU yet.
 func (q *qm) holdsBack(in *inbound) bool {
-	return in.onward != nil && !in.box.flood && q.relays > easyRelays && !(in.onward.isAnswer() && in.box.from.side == link.SlaveSide)
+	return in.onward != nil && !in.box.flood && q.relays > easyRelays && (!in.onward.isAnswer() || in.box.from.side != link.SlaveSide)
 }

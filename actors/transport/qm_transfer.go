@@ -120,12 +120,13 @@ func (q *qm) awaitReply(out *outbound) {
 	if out.sender.Settled() && !out.isFlood() {
 		attempts = maxDoublings // nothing is missing, and the receiver speaks when it wants more
 	}
-	if out.sender.Settled() || !out.sealed || attempts >= stalledProbes && out.to.side == link.MasterSide {
+	switch {
+	case out.sender.Settled() || !out.sealed || attempts >= stalledProbes && out.to.side == link.MasterSide:
 		q.withdraw(&out.stake, out.to)
 		out.silentAt = 0
-	} else if attempts == 0 {
+	case attempts == 0:
 		out.silentAt, out.probedAt = q.QM.Now(), 0
-	} else {
+	default:
 		out.probedAt = q.QM.Now()
 	}
 	wait := out.to.patience(attempts) + out.to.transit*kernel.Time(out.sender.Outstanding()/usualBytes)

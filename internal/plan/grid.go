@@ -96,25 +96,25 @@ func (g *Grid) Segment(line int) int {
 
 // Live says of each bus whether a source feeds it while some lines are cut.
 func (g *Grid) Live(cut []int) []bool {
-	group := newGroups(len(g.Buses) + 1)
+	group := NewGroups(len(g.Buses) + 1)
 	supply, isCut := len(g.Buses), make([]bool, len(g.Lines))
 	for _, line := range cut {
 		isCut[line] = true
 	}
 	for i := range g.Lines {
 		if line := &g.Lines[i]; !line.Open && !isCut[i] {
-			group.join(line.A, line.B)
+			group.Join(line.A, line.B)
 		}
 	}
 	for _, pair := range g.Joins {
-		group.join(pair[0], pair[1])
+		group.Join(pair[0], pair[1])
 	}
 	for _, bus := range g.Sources {
-		group.join(bus, supply)
+		group.Join(bus, supply)
 	}
 	live := make([]bool, len(g.Buses))
 	for bus := range live {
-		live[bus] = group.find(bus) == group.find(supply)
+		live[bus] = group.Find(bus) == group.Find(supply)
 	}
 	return live
 }
@@ -142,28 +142,4 @@ func (g *Grid) Severed(segment int, cut []int) (spans []int) {
 	}
 	slices.Sort(spans)
 	return slices.Compact(spans)
-}
-
-// groups is union-find.
-type groups []int
-
-func newGroups(count int) groups {
-	g := make(groups, count)
-	for i := range g {
-		g[i] = i
-	}
-	return g
-}
-
-func (g groups) find(i int) int {
-	for g[i] != i {
-		g[i] = g[g[i]]
-		i = g[i]
-	}
-	return i
-}
-
-func (g groups) join(a, b int) {
-	a, b = g.find(a), g.find(b)
-	g[max(a, b)] = min(a, b)
 }

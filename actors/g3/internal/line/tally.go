@@ -11,15 +11,20 @@ import (
 // PurposeNames name the purposes in results.
 var PurposeNames = [mac.Purposes]string{"data", "joining", "route_requests", "route_replies", "tone_maps", "keep_alive"}
 
-// AirCounters name the counters of air time, and ModeCounters those of segments.
-var AirCounters, ModeCounters = func() (air [mac.Purposes]string, modes [phy.Modes]string) {
+// AirCounters name the counters of air time.
+var AirCounters = func() (air [mac.Purposes]string) {
 	for purpose, name := range PurposeNames {
 		air[purpose] = "air_" + name + "_us"
 	}
+	return air
+}()
+
+// ModeCounters name the counters of segments.
+var ModeCounters = func() (modes [phy.Modes]string) {
 	for mode := range phy.Mode(phy.Modes) {
 		modes[mode] = "frames_" + mode.String()
 	}
-	return air, modes
+	return modes
 }()
 
 // tally tells the observer what the line is used for. An ACK counts with its frame.

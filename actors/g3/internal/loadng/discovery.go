@@ -85,7 +85,7 @@ func (r *Router) Receive(m Message, hop Hop) {
 	if entry.heard && age > 0 {
 		return
 	}
-	if held := entry.held; held != nil && age == 0 && !held.Metric.Better(m.Metric) {
+	if held := entry.held; held != nil && age == 0 && !held.Better(m.Metric) {
 		held.copies++
 	}
 	link := Metric{Hops: 1, Cost: hop.Cost}
@@ -94,7 +94,7 @@ func (r *Router) Receive(m Message, hop Hop) {
 	}
 	m.HopLimit--
 	m.Metric = Metric{min(m.WeakLinks+link.WeakLinks, 15), min(m.Hops+1, 15), uint16(min(int(m.Cost)+int(link.Cost), mac.NoRoute-1))}
-	if entry.heard && age == 0 && !m.Metric.Better(entry.latest.Metric) {
+	if entry.heard && age == 0 && !m.Better(entry.latest.Metric) {
 		return
 	}
 	entry.latest, entry.sequence, entry.heard, entry.hasLatest = Path{hop.From, m.Metric}, m.Sequence, true, true

@@ -99,8 +99,9 @@ func (m *mesh) run(span time.Duration) {
 	}
 }
 
-func (m *mesh) seek(from, to mac.Short, repair bool) {
-	m.routers[from].Discover(to, repair, 8)
+// seek discovers a route to the coordinator.
+func (m *mesh) seek(from mac.Short, repair bool) {
+	m.routers[from].Discover(0, repair, 8)
 	m.run(time.Minute)
 }
 
@@ -134,21 +135,21 @@ func TestFewerWeakLinksGoBeforeLowerCost(t *testing.T) {
 
 func TestRequestFollowsAKnownRouteUntilThatFails(t *testing.T) {
 	m := newMesh(4, [3]int{3, 1, 5}, [3]int{1, 0, 5}, [3]int{3, 2, 9}, [3]int{2, 0, 9})
-	m.seek(3, 0, false)
+	m.seek(3, false)
 	m.broadcasts = 0
-	if m.seek(3, 0, false); m.broadcasts != 0 {
+	if m.seek(3, false); m.broadcasts != 0 {
 		t.Errorf("%d broadcasts, though the route works", m.broadcasts)
 	}
 	delete(m.links, [2]mac.Short{3, 1})
-	m.seek(3, 0, true)
+	m.seek(3, true)
 	m.expect(t, 3, 0, 2, 0)
 }
 
 func TestOneWayLinkIsBlacklisted(t *testing.T) {
 	m := newMesh(3, [3]int{2, 0, 4}, [3]int{2, 1, 9}, [3]int{1, 0, 9})
 	delete(m.links, [2]mac.Short{0, 2})
-	m.seek(2, 0, false)
-	m.seek(2, 0, false)
+	m.seek(2, false)
+	m.seek(2, false)
 	if m.expect(t, 2, 0, 1, 0); !slices.Equal(m.outcomes, []bool{false, true}) {
 		t.Errorf("the discoveries ended as %v", m.outcomes)
 	}
@@ -156,7 +157,7 @@ func TestOneWayLinkIsBlacklisted(t *testing.T) {
 
 func TestErrorDeletesTheRouteBackToTheOriginator(t *testing.T) {
 	m := newMesh(4, [3]int{0, 1, 5}, [3]int{1, 2, 5}, [3]int{2, 3, 5})
-	m.seek(3, 0, false)
+	m.seek(3, false)
 	m.routers[0].Receive(Message{Type: RERR, Originator: 2, Unreachable: 3, HopLimit: 1}, Hop{From: 2})
 	m.expect(t, 0, 3, 1, 2, 3) // it did not come from the next hop
 	m.routers[2].Unreachable(3, 0)
@@ -203,7 +204,7 @@ func TestSuppressionThinsAFlood(t *testing.T) {
 	for suppression, want := range map[int]int{0: 19, 3: 4} {
 		m := newMesh(20, links...)
 		m.routers[0].Jitter, m.routers[0].Suppression = 10*time.Second, suppression
-		if m.seek(19, 0, false); m.broadcasts != want || !m.outcomes[0] {
+		if m.seek(19, false); m.broadcasts != want || !m.outcomes[0] {
 			t.Errorf("suppression %d: %d broadcasts, and %v", suppression, m.broadcasts, m.outcomes)
 		}
 	}

@@ -170,7 +170,7 @@ func (s *Station) Confirm(c *Confirm) {
 
 // Receive checks a frame, and reports whether the layers above are to have it.
 func (s *Station) Receive(heard *Indication) (in Incoming, ok bool) {
-	length := in.Header.Read(heard.Frame)
+	length := in.Read(heard.Frame)
 	in.Indication, in.Payload = heard, heard.Frame[length:]
 	from, short := in.From.Short()
 	now := s.Clock.Now()

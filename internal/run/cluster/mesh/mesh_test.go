@@ -73,7 +73,7 @@ func TestMessagesOfAnySizeArriveInOrder(t *testing.T) {
 
 func TestStrayCallsWithTheTokenAreRefused(t *testing.T) {
 	member, client := echoing(t)
-	conn := must(grpc.Dial(member.Address(), grpc.WithTransportCredentials(insecure.NewCredentials()),
+	conn := must(grpc.NewClient(member.Address(), grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithContextDialer(func(ctx context.Context, address string) (net.Conn, error) { return client.dial(ctx, address) })))
 	defer conn.Close()
 	remoting := remote.NewRemotingClient(conn)

@@ -10,6 +10,7 @@ import (
 	"github.com/paulmach/orb/planar"
 	"github.com/paulmach/orb/quadtree"
 
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/topologies/internal/grid/survey"
 )
 
@@ -41,30 +42,6 @@ func (b *builder) jointNamed(name string) int {
 	return index
 }
 
-// sets is a union-find, in which the lowest member stands for its set.
-type sets []int
-
-func newSets(size int) sets {
-	s := make(sets, size)
-	for i := range s {
-		s[i] = i
-	}
-	return s
-}
-
-func (s sets) find(i int) int {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
-}
-
-func (s sets) join(a, b int) {
-	a, b = s.find(a), s.find(b)
-	s[max(a, b)] = min(a, b)
-}
-
 // pin is a joint in the index.
 type pin struct {
 	at    orb.Point
@@ -82,8 +59,8 @@ type tap struct {
 // joiner joins by place what no identifier joins.
 type joiner struct {
 	*builder
-	pieces sets // joints that lines already connect
-	work   int  // neighbours left to look at
+	pieces plan.Groups // joints that lines already connect
+	work   int         // neighbours left to look at
 	found  []orb.Pointer
 }
 
@@ -96,8 +73,8 @@ type meeting struct {
 }
 
 func (b *builder) joinByPlace() error {
-	b.same = newSets(len(b.joints))
-	j := &joiner{builder: b, pieces: newSets(len(b.joints)), work: 100_000 + 100*len(b.joints)}
+	b.same = plan.NewGroups(len(b.joints))
+	j := &joiner{builder: b, pieces: plan.NewGroups(len(b.joints)), work: 100_000 + 100*len(b.joints)}
 	for i := range b.joints {
 		b.joints[i].ends = len(b.joints[i].spans)
 	}
@@ -105,7 +82,7 @@ func (b *builder) joinByPlace() error {
 		return nil
 	}
 	for _, s := range b.spans {
-		j.pieces.join(s.A, s.B)
+		j.pieces.Join(s.A, s.B)
 		j.work += 10 * len(s.path)
 	}
 	var pins []pin
@@ -128,20 +105,20 @@ func (b *builder) joinByPlace() error {
 
 // isLoose is true of a dead end or a lone site that no identifier speaks for.
 func (j *joiner) isLoose(joint int) bool {
-	root := j.joints[j.same.find(joint)]
+	root := j.joints[j.same.Find(joint)]
 	return root.name == "" && root.ends <= 1
 }
 
 // merge refuses two joints that have different names.
 func (j *joiner) merge(a, b int) bool {
-	a, b = j.same.find(a), j.same.find(b)
+	a, b = j.same.Find(a), j.same.Find(b)
 	if a == b || j.joints[a].name != "" && j.joints[b].name != "" {
 		return false
 	}
 	root := &j.joints[min(a, b)]
 	root.name, root.ends = cmp.Or(j.joints[a].name, j.joints[b].name), j.joints[a].ends+j.joints[b].ends
-	j.same.join(a, b)
-	j.pieces.join(a, b)
+	j.same.Join(a, b)
+	j.pieces.Join(a, b)
 	return true
 }
 
@@ -178,15 +155,15 @@ func (j *joiner) joinEnds(pins []pin) {
 	for _, p := range pins {
 		reach := j.toleranceM + j.joints[p.joint].reachM
 		for _, found := range j.within(tree, p.at.Bound().Pad(reach)) {
-			if q := found.(pin); q.joint < p.joint && planar.Distance(p.at, q.at) <= reach && j.joints[j.same.find(q.joint)].ends > 0 {
+			if q := found.(pin); q.joint < p.joint && planar.Distance(p.at, q.at) <= reach && j.joints[j.same.Find(q.joint)].ends > 0 {
 				meetings = append(meetings, meeting{metres: planar.Distance(p.at, q.at), joint: p.joint, other: q.joint})
 			}
 		}
 	}
 	for _, m := range nearestFirst(meetings) {
-		apart := j.pieces.find(m.joint) != j.pieces.find(m.other)
+		apart := j.pieces.Find(m.joint) != j.pieces.Find(m.other)
 		if len(j.joints[m.joint].spans) == 0 {
-			apart = j.joints[j.same.find(m.joint)].ends == 0 || apart && j.joints[m.joint].gathers
+			apart = j.joints[j.same.Find(m.joint)].ends == 0 || apart && j.joints[m.joint].gathers
 		} else if !apart {
 			apart = j.closesRing(m.joint, m.other) || j.closesRing(m.other, m.joint)
 		}
@@ -202,7 +179,7 @@ func (j *joiner) closesRing(end, other int) bool {
 		return false
 	}
 	s := j.spans[j.joints[end].spans[0]]
-	return s.drawnM > 2*j.toleranceM && j.same.find(s.A) != j.same.find(other) && j.same.find(s.B) != j.same.find(other)
+	return s.drawnM > 2*j.toleranceM && j.same.Find(s.A) != j.same.Find(other) && j.same.Find(s.B) != j.same.Find(other)
 }
 
 // joinWays taps the lines that loose ends and sites touch between their ends, as a service cable does a main.
@@ -225,10 +202,10 @@ func (j *joiner) joinWays(loose []pin) {
 		}
 	}
 	for _, m := range nearestFirst(meetings) {
-		if s := &j.spans[m.span]; j.isLoose(m.joint) && j.pieces.find(m.joint) != j.pieces.find(s.A) {
+		if s := &j.spans[m.span]; j.isLoose(m.joint) && j.pieces.Find(m.joint) != j.pieces.Find(s.A) {
 			s.taps = append(s.taps, tap{m.joint, m.along})
-			j.joints[j.same.find(m.joint)].ends += 2
-			if j.pieces.join(m.joint, s.A); m.metres > 0.01 {
+			j.joints[j.same.Find(m.joint)].ends += 2
+			if j.pieces.Join(m.joint, s.A); m.metres > 0.01 {
 				j.nearMisses++
 			}
 		}

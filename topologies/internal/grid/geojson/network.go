@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/text/table"
 	"github.com/remplictl/rempli/topologies/internal/grid"
 	"github.com/remplictl/rempli/topologies/internal/grid/survey"
@@ -25,7 +26,7 @@ type builder struct {
 	sites      []site
 	joints     []joint
 	named      map[string]int // joints
-	same       sets           // joints that are one bus
+	same       plan.Groups    // joints that are one bus
 	busOf      []int          // by joint; none for a site that no line reaches
 	lineKV     []float64
 	counted    bool // the files say where customers are
@@ -86,7 +87,7 @@ func (b *builder) busAt(s site) int {
 func (b *builder) addBuses() {
 	b.busOf = make([]int, len(b.joints))
 	for i, j := range b.joints {
-		switch root := b.same.find(i); {
+		switch root := b.same.Find(i); {
 		case root != i:
 			b.busOf[i] = b.busOf[root]
 		case j.ends == 0:
