@@ -139,6 +139,17 @@ func TestMoreLoadNeverDeliversMuchLess(t *testing.T) {
 	}
 }
 
+// With many meters contending, the coordinator gets too few turns to confirm their alarms unless it goes first.
+func TestG3ConfirmsAlarmsPastCapacity(t *testing.T) {
+	const meters, start, stop, timeout = 40, 15 * time.Minute, 21 * time.Minute, 30 * time.Second
+	var curve loadCurve
+	for _, gapMS := range []int{600, 400, 120} {
+		source := fmt.Sprintf(loadedMesh, stop+time.Minute, "g3", meters, 0.02, meters, "alarm", "size = 30", start, stop, meters*gapMS, timeout)
+		curve.add(runSource(t, source, rempli.Seed(3)), "load")
+	}
+	curve.check(t, 0.5, 0.99)
+}
+
 func TestLongAnswersDoNotAllTimeOutTogether(t *testing.T) {
 	if testing.Short() {
 		t.Skip("overloads a link")

@@ -93,7 +93,7 @@ func (c *config) readModem(b setting.Block) {
 		setting.Number("max_retries", &c.MaxRetries, 0, 10, "`macMaxFrameRetries`"),
 		setting.Number("tone_map_ttl", &c.ToneMapTTL, time.Minute, 255*time.Minute, "`macTMRTTL`"),
 		setting.Flag("broadcast_max_cw", &c.BroadcastMaxCW, "`macBroadcastMaxCWEnable`"),
-		setting.Flag("emergency_high_priority", &c.EmergencyHighPriority, "Alarms contend in the 7 high-priority slots, as critical traffic does. Many at once then collide"),
+		setting.Flag("emergency_high_priority", &c.EmergencyHighPriority, "Meters' alarms contend in the 7 high-priority slots, as critical traffic does. Many at once then collide"),
 	)
 }
 

@@ -27,7 +27,9 @@ func (s *station) carry(send *link.Send, to mac.Short, payload []byte, done func
 	}
 	s.carrying = append(s.carrying, send)
 	options := adp.Options{Rank: ranks[send.Priority], Expires: send.Expires}
-	options.HighPriority = send.Priority == link.Critical || send.Priority == link.Emergency && s.config.EmergencyHighPriority
+	// The coordinator confirms every meter's alarms, and with one station's share of the line it would fall behind them.
+	options.HighPriority = send.Priority == link.Critical ||
+		send.Priority == link.Emergency && (s.config.EmergencyHighPriority || to != mac.Coordinator)
 	options.Done = func(ok bool) {
 		s.carrying = slices.DeleteFunc(s.carrying, func(other *link.Send) bool { return other == send })
 		s.port.Done(send, ok)
