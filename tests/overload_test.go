@@ -143,7 +143,7 @@ func TestMoreLoadNeverDeliversMuchLess(t *testing.T) {
 func TestG3ConfirmsAlarmsPastCapacity(t *testing.T) {
 	const meters, start, stop, timeout = 40, 15 * time.Minute, 21 * time.Minute, 30 * time.Second
 	var curve loadCurve
-	for _, gapMS := range []int{600, 400, 120} {
+	for _, gapMS := range []int{1000, 400, 120} {
 		source := fmt.Sprintf(loadedMesh, stop+time.Minute, "g3", meters, 0.02, meters, "alarm", "size = 30", start, stop, meters*gapMS, timeout)
 		curve.add(runSource(t, source, rempli.Seed(3)), "load")
 	}
