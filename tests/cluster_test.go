@@ -200,6 +200,9 @@ func TestClusterHandsInWhatItHasAtCtrlC(t *testing.T) {
 }
 
 func TestClusterRefusesStrangers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a cluster")
+	}
 	t.Parallel()
 	r := newRig(t)
 	w := r.workers(1)[0]

@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"testing"
 
 	"github.com/remplictl/rempli/internal/result"
@@ -18,7 +17,7 @@ import (
 func TestEveryExampleRuns(t *testing.T) {
 	for _, example := range topologies.Examples() {
 		t.Run(example.Name, func(t *testing.T) {
-			if testing.Short() && slices.Contains([]string{"plcnb_branches", "plcnb_fitted", "polling_cycle", "street"}, example.Name) {
+			if testing.Short() && example.Name != topologies.DefaultExample {
 				t.Skip("takes seconds")
 			}
 			t.Parallel()

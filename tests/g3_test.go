@@ -10,6 +10,9 @@ import (
 )
 
 func TestG3StreetFormsAgainAfterABlackout(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours of a street")
+	}
 	for _, band := range []string{"cenelec-a", "fcc"} {
 		r := runScenarioFile(t, "g3_street", rempli.Var("band", band))
 		expectAllDelivered(t, r, "before", 120)

@@ -26,6 +26,9 @@ func TestOneWayNeighboursDoNotKeepAMeterOut(t *testing.T) {
 }
 
 func TestACleanChainDeliversEverything(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours")
+	}
 	for _, protocol := range []string{contentionMAC, interrogationMAC} {
 		for _, meters := range []string{"10", "12"} {
 			r := runOnProtocol(t, "testdata/stress/chain.hcl", protocol, rempli.Var("meters", meters))

@@ -69,6 +69,9 @@ func TestDownFailsIfTheResultsCannotBeWritten(t *testing.T) {
 }
 
 func TestARecordingIsPrivateAndStopsAtItsLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	t.Parallel()
 	n := startLive(t, "", plainTopology, "--record-limit", "1", "--speed", "1e6")
 	n.pass("1m")

@@ -157,6 +157,9 @@ func TestMbpollReadsThroughATunnel(t *testing.T) {
 }
 
 func TestPythonExample(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a live network and Python")
+	}
 	python := findProgram(t, "python3")
 	n := startLive(t, "s3cret", liveExample, "--speed", "50", "--var", "tunnel=:0")
 	n.pass("1m")
@@ -168,6 +171,9 @@ func TestPythonExample(t *testing.T) {
 }
 
 func TestItSaysWhenItCannotKeepUpAndAKilledRunReplays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	n := startLive(t, "", liveExample, "--speed", "1e12", "--var", "tunnel=:0")
 	n.ctl("inject", "crash", "bridge/qm", "--every", "1h")
 	n.ctl("resume")

@@ -141,6 +141,9 @@ func TestMoreLoadNeverDeliversMuchLess(t *testing.T) {
 
 // With many meters contending, the coordinator gets too few turns to confirm their alarms unless it goes first.
 func TestG3ConfirmsAlarmsPastCapacity(t *testing.T) {
+	if testing.Short() {
+		t.Skip("overloads a link")
+	}
 	const meters, start, stop, timeout = 40, 15 * time.Minute, 21 * time.Minute, 30 * time.Second
 	var curve loadCurve
 	for _, gapMS := range []int{1000, 400, 120} {

@@ -49,6 +49,9 @@ func TestPLCNBContentionFormsSoonerAndSpendsLess(t *testing.T) {
 }
 
 func TestPLCNBRecoversFromTheFailoverScenario(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours")
+	}
 	for _, protocol := range []string{contentionMAC, interrogationMAC} {
 		run := func(threads int) *rempli.Result {
 			return runOnProtocol(t, "testdata/scenarios/failover.hcl", protocol, rempli.Var("bridges", "1"), rempli.Threads(threads))

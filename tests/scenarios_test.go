@@ -47,6 +47,9 @@ func expectAllDelivered(t *testing.T, r *rempli.Result, traffic string, count in
 }
 
 func TestTwoLevelDeliversEveryReadAndIsRepeatable(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs on several seeds")
+	}
 	seeds := map[string]uint64{}
 	for seed := range uint64(10) {
 		r := runScenarioFile(t, "two_level", rempli.Seed(seed))
@@ -77,6 +80,9 @@ func TestRingCostsTwiceTheHops(t *testing.T) {
 }
 
 func TestServicesShareABridge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("carries a large file")
+	}
 	for seed := range uint64(3) {
 		r := runScenarioFile(t, "services", rempli.Seed(seed))
 		for traffic, count := range map[string]int64{"firmware": 1, "commands": 200, "alarms": 45, "tariff": 9, "clock": 45, "health": 45} {
@@ -146,6 +152,9 @@ traffic "request" "later" {
 }`
 
 func TestEachKindOfActorRecoversFromAPanic(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs a network for each kind of actor")
+	}
 	targets := []string{"ap/master", "bridge/master", "bridge/slave", "meter/slave", "mv/slot-0", "lv/slot-3"}
 	for _, device := range []string{"ap", "bridge", "meter"} {
 		for _, actor := range []string{"nli", "trm", "qm", "rcim", "driver"} {

@@ -26,6 +26,9 @@ func TestTRLEChainReachesSevenTiersAndNoFarther(t *testing.T) {
 }
 
 func TestTRLERecoversFromTheFailoverScenario(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours")
+	}
 	run := func(threads int) *rempli.Result {
 		return runScenarioFile(t, "failover", rempli.Var("protocol", "trle"), rempli.Var("bridges", "1"), rempli.Threads(threads))
 	}

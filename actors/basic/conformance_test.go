@@ -22,6 +22,9 @@ func TestConformance(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && name != "lossy_chain" {
+				t.Skip("one variant is enough")
+			}
 			config := DefaultConfig()
 			variant.change(&config)
 			variant.setup.Channels = config.Channels

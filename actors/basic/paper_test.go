@@ -225,6 +225,9 @@ func TestLogoffReachesASlaveThatCanStillHear(t *testing.T) {
 }
 
 func TestACrowdLogsInAndStays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates a crowd")
+	}
 	const slaves = 300
 	b := formed(t, linkrig.Setup{Slaves: slaves}, nil)
 	invitations := 0

@@ -22,6 +22,9 @@ func TestConformanceOverOneHop(t *testing.T) {
 }
 
 func TestConformanceOverFourLossyHops(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours")
+	}
 	bothMACs(t, func(t *testing.T, config *plcnb.Config) {
 		linkrig.Run(t, config, linkrig.Options{
 			Setup: linkrig.Setup{Repeaters: 1, Slaves: 3, Model: medium.Ring{Reach: 1, PER: 0.05, Open: true}},

@@ -21,6 +21,9 @@ func TestLinkContract(t *testing.T) {
 		{"no_retries", linkrig.Setup{Slaves: 3, Model: chain}, func(c *Config) { c.Interleave, c.MaxRetries = 7, 0 }},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			if testing.Short() && c.name != "lossy_chain" {
+				t.Skip("one variant is enough")
+			}
 			config := DefaultConfig()
 			c.edit(&config)
 			c.setup.Channels = config.Interleave

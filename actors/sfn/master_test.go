@@ -25,6 +25,9 @@ func saturate(rig *linkrig.Rig, to *linkrig.Station, priority link.Priority) {
 }
 
 func TestFormation(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates large segments")
+	}
 	for name, c := range map[string]struct {
 		setup  linkrig.Setup
 		within time.Duration
@@ -66,6 +69,9 @@ func TestUnheardSlaveExplainsItselfAndJamsNobody(t *testing.T) {
 }
 
 func TestTrafficStarvesNoManagement(t *testing.T) {
+	if testing.Short() {
+		t.Skip("overloads a link")
+	}
 	for priority := range link.Priority(link.Priorities) {
 		c := oneChannel(backToBack)
 		rig := formed(t, c, linkrig.Setup{Slaves: 30, Model: medium.Ring{Reach: 5}})

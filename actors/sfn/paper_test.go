@@ -144,6 +144,9 @@ func TestEarlyAnswersLowerALevel(t *testing.T) {
 
 // Equations 2 and 9: without errors a slave costs twice its hop count.
 func TestCycleOnAnErrorFreeRing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("polls for long")
+	}
 	for _, c := range []struct {
 		slaves int
 		ring   medium.Ring

@@ -10,6 +10,9 @@ import (
 )
 
 func TestAnOverloadedLinkStillDeliversWhatItCan(t *testing.T) {
+	if testing.Short() {
+		t.Skip("overloads a link")
+	}
 	const span, timeout = 5 * time.Minute, 30 * time.Second
 	for name, test := range map[string]struct {
 		service     transport.Service

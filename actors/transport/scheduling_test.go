@@ -164,6 +164,9 @@ func TestABurstOfReadsCostsTwoFramesEach(t *testing.T) {
 }
 
 func TestALongListOfTargetsNeitherStallsAMulticastNorEndsThePushBack(t *testing.T) {
+	if testing.Short() {
+		t.Skip("overloads a link")
+	}
 	tiny := wire{payload: link.MinPayloadBytes, perFrame: time.Millisecond}
 	n := newTwoLevels(t, 1, tiny, slow, 800)
 	var to []uint32

@@ -26,6 +26,9 @@ func (p *pan) confirms() (details []string) {
 
 // Clauses 5.1.13.6 and 6.2.23, on a chain of two repeaters and a sensor.
 func TestManagementIsConfirmed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates hours")
+	}
 	const slot = `primary slot \d+ of superframe \d+`
 	for i, c := range []struct {
 		trle.Operation

@@ -142,6 +142,9 @@ func interfere(tb testing.TB, endpoints int, period, length time.Duration, seeds
 }
 
 func TestInterferenceFollowsTheDraftsFormula(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates days")
+	}
 	config := trle.DefaultConfig()
 	draftsExample(&config)
 	for occupied, want := range map[int]float64{128: 0.00087, 448: 0.0031} {

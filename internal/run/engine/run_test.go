@@ -44,6 +44,9 @@ func runPlan(ctx context.Context, t *testing.T, p *plan.Plan, options engine.Opt
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs each link layer several times")
+	}
 	for _, description := range (plan.Parts{}).Protocols() {
 		protocol := description.Name
 		for _, islands := range []string{"islands=1", "islands=2"} {

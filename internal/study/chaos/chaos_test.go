@@ -88,6 +88,9 @@ func TestWhatFailsWithoutFaultsRaisesNoAlarm(t *testing.T) {
 }
 
 func TestEveryTrialEndsAndCanBeSavedAsItIs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("saves many schedules")
+	}
 	topology, s := surveyed(t)
 	path := filepath.Join(t.TempDir(), "saved.hcl")
 	kinds := map[plan.FaultKind]bool{}

@@ -64,6 +64,9 @@ func TestAnotherOrderOfAskingIsNoFailure(t *testing.T) {
 }
 
 func TestATightPANStillFailsForWhatIsNotCrowdedOut(t *testing.T) {
+	if testing.Short() {
+		t.Skip("searches many schedules")
+	}
 	losesOne := func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
 		r, err := local(ctx, p)
 		if err == nil && len(p.Faults) > 0 {

@@ -77,6 +77,9 @@ func TestATokenGuardsAllButThePage(t *testing.T) {
 }
 
 func TestBadCallsSayWhatIsWrong(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	r := start(t, "fault \"noise\" \"own\" { at = \"999d\" }", "")
 	for _, c := range [][3]string{
 		{"speed", `{"speed": 0}`, "To stand still, pause"},

@@ -13,6 +13,9 @@ import (
 )
 
 func TestAFullTunnelSaysSoAndClosedClientsMakeRoom(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	const limit = 64
 	// This server never closes, so a connection outlives its client.
 	r, _ := tunnelTo(t, func(conn *net.TCPConn) {

@@ -80,6 +80,9 @@ func TestEveryService(t *testing.T) {
 }
 
 func TestEventsAndTrafficAreNotified(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	r := start(t, `traffic "alarm" "a" {
   from  = "plain"
   every = "1m"
@@ -131,6 +134,9 @@ func TestTheHeadEndPassesOverADeadAccessPoint(t *testing.T) {
 
 // The client takes a second reply, or one to no command, for a broken channel.
 func TestFiftyClientsGetOneReplyEachWhileThingsBreak(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	r := start(t, "", "")
 	var clients sync.WaitGroup
 	var mutex sync.Mutex

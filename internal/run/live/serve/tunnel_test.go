@@ -80,6 +80,9 @@ func TestConnectionsKeepTheirBytesInOrder(t *testing.T) {
 }
 
 func TestTheServerMaySpeakFirstAndEachSideCloseItsHalf(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waits on a live network")
+	}
 	r, _ := tunnelTo(t, func(conn *net.TCPConn) {
 		fmt.Fprint(conn, "hello;")
 		heard, _ := io.ReadAll(conn)
