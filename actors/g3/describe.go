@@ -51,7 +51,7 @@ func remark(counters map[string]int64) string {
 
 func checkSize(b setting.Block, site *link.Site) {
 	if stations := len(site.Stations); stations > denseStations {
-		b.Warnf("band", "segment %q has %d stations. Above about %d, this model of G3-PLC takes hours to form, and route requests can swamp it for good. "+
+		b.Warnf("band", "segment %q has %d stations. Above about %d, this model of G3-PLC can take hours to form, and storms of route requests can make reads fail meanwhile. "+
 			"Split the segment, or read their share of the air time in the summary.", site.Name, stations, denseStations)
 	}
 }

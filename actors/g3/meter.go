@@ -156,8 +156,16 @@ func (m *meter) unsecured(in *mac.Incoming, message lbp.Message) {
 	case m.node == nil:
 		m.continueJoin(&message)
 	case message.Type == lbp.Joining && in.From == mac.Extended(message.Device):
-		m.node.SendBootstrap(mac.Coordinator, &message)
+		if begins := len(message.EAP) == 0; !begins || !m.turnsJoinsAway() {
+			m.node.SendBootstrap(mac.Coordinator, &message)
+		}
 	}
+}
+
+// turnsJoinsAway reports whether a flood shows that routes are failing, to which a join would add.
+// Without default routes and unicast requests it shows nothing, since every login is a flood.
+func (m *meter) turnsJoinsAway() bool {
+	return m.config.DefaultRoute && m.config.UnicastRREQ && m.node.Router.Flooded()
 }
 
 // Bootstrap implements [adp.Upper].

@@ -16,12 +16,15 @@ const (
 	firstHelloWait = 20 * time.Second
 	// loginTries are made before a member that is not logged in joins anew.
 	loginTries = 5
+	// A Hello gives way to a flood of route requests for up to floodWait more, and at most floodWaits times in a row.
+	floodWait, floodWaits = 2 * time.Minute, 10
 )
 
 // stay is a member's login at the coordinator.
 type stay struct {
 	helloTimer kernel.Timer
 	attempts   int  // since the last Welcome
+	gaveWay    int  // to floods, since the last attempt
 	seeking    bool // a Hello follows the route discovery
 	number     uint16
 	welcome    uint16 // the number that was last answered
@@ -84,7 +87,18 @@ func (m *meter) sayHello() {
 		m.leave("it joined, but the coordinator did not answer")
 		return
 	}
-	wait := firstHelloWait << min(m.attempts, 6)
+	if m.givesWay() {
+		m.gaveWay++
+		m.helloTimer.Set(m.cell, now+firstHelloWait+m.within(floodWait), &helloDue{})
+		return
+	}
+	m.gaveWay = 0
+	wait := firstHelloWait
+	if m.loggedIn && m.attempts > 0 {
+		// Discoveries follow. A long period means many meters, which lose their Hellos together.
+		wait = max(wait, m.period/(leastKeepAlive/firstHelloWait))
+	}
+	wait <<= min(m.attempts, 6)
 	due := now + wait + m.within(wait)
 	if m.loggedIn {
 		due = min(due, m.heardAt+silence(m.period))
@@ -97,6 +111,16 @@ func (m *meter) sayHello() {
 	}
 	m.seeking = true
 	m.node.Router.Discover(mac.Coordinator, false, m.config.MaxHops)
+}
+
+// givesWay reports whether the next attempt waits for a flood to end, in which it would be
+// lost and lead to another. A new status does not wait, nor does a login that is running out.
+func (m *meter) givesWay() bool {
+	if !m.node.Router.Flooded() || m.gaveWay >= floodWaits {
+		return false
+	}
+	latest := m.Now() + firstHelloWait + floodWait
+	return !m.loggedIn || m.port.Status() == m.told && latest < m.heardAt+m.period*3/2
 }
 
 // Discovered implements [adp.Upper].

@@ -176,7 +176,7 @@ func (s *station) sendUnsecured(to mac.Address, message *lbp.Message, done func(
 }
 
 func (s *station) sendPresence(to mac.Short, message *presence.Message) {
-	s.node.Send(to, presencePort, presencePort, message.Append(nil), adp.Options{Rank: mac.Management, Purpose: mac.ForKeepAlive})
+	s.node.Send(to, presencePort, presencePort, message.Append(nil), adp.Options{Rank: mac.Management, Purpose: mac.ForKeepAlive, NoDiscovery: true})
 }
 
 // Discovered implements [adp.Upper].

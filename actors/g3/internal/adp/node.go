@@ -65,6 +65,8 @@ type Options struct {
 	HighPriority bool
 	Expires      time.Duration // 0 is never
 	Purpose      mac.Purpose
+	// NoDiscovery drops a packet for which its originator would have to seek or repair a route. Relays cannot tell.
+	NoDiscovery bool
 	// Done is told whether all of it got over the first hop. It may be nil.
 	Done func(ok bool)
 }
@@ -76,9 +78,9 @@ func (n *Node) Send(to mac.Short, fromPort, toPort uint16, payload []byte, optio
 	n.originate(to, d.Contents(n.tag), options)
 }
 
-// SendBootstrap carries an LBP message to a member.
+// SendBootstrap carries an LBP message to a member, if there is a route.
 func (n *Node) SendBootstrap(to mac.Short, message *lbp.Message) {
-	n.originate(to, [][]byte{message.Append(lowpan.Bootstrap.Begin())}, Options{Rank: mac.Management, Purpose: mac.ForJoining})
+	n.originate(to, [][]byte{message.Append(lowpan.Bootstrap.Begin())}, Options{Rank: mac.Management, Purpose: mac.ForJoining, NoDiscovery: true})
 }
 
 func (n *Node) originate(to mac.Short, contents [][]byte, options Options) {
@@ -164,6 +166,10 @@ func (h host) Transmit(m *loadng.Message, next mac.Short, done func(mac.Status))
 		}
 		if next == mac.Everyone {
 			h.upper.Count("route_requests_broadcast", 1)
+		}
+		// Each better copy is passed on, and a crowded relay would otherwise queue them all.
+		if out.Originator = m.Originator; m.Originator != h.Router.Self && h.mac.Replace(out) {
+			return
 		}
 	}
 	if m.Originator == h.Router.Self || h.hasRoom(out.Rank) {

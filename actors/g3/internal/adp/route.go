@@ -94,7 +94,7 @@ func (n *Node) route(p *packet) {
 // await has a packet wait for a discovery. It gets one repair.
 func (n *Node) await(p *packet, repair bool) {
 	full := p.Origin != n.Router.Self && len(n.waiting) >= relayRoom
-	if p.repaired || full || !n.Router.Discover(p.Final, repair, p.HopsLeft) {
+	if p.NoDiscovery || p.repaired || full || !n.Router.Discover(p.Final, repair, p.HopsLeft) {
 		n.upper.Count("packets_without_route", 1)
 		p.finish(false)
 		return

@@ -55,6 +55,9 @@ func (r *Router) Resting(destination mac.Short) bool {
 	return entry != nil && r.Host.Now() < entry.restsUntil
 }
 
+// Flooded reports whether neighbours have lately broadcast requests. What can wait had better do so.
+func (r *Router) Flooded() bool { return r.Host.Now() < r.floodEnds }
+
 func (r *Router) conclude(destination mac.Short, found bool) {
 	if at := slices.IndexFunc(r.discoveries, func(d *discovery) bool { return d.destination == destination }); at >= 0 {
 		r.discoveries = slices.Delete(r.discoveries, at, at+1)
@@ -71,6 +74,9 @@ type Hop struct {
 
 // Receive takes a message from a neighbour.
 func (r *Router) Receive(m Message, hop Hop) {
+	if m.Type == RREQ && hop.Broadcast {
+		r.floodEnds = r.Host.Now() + floodPause
+	}
 	switch {
 	case m.Originator == r.Self || m.HopLimit == 0:
 		return

@@ -232,3 +232,17 @@ func FuzzMessage(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyBroadcastRequestsMakeAFlood(t *testing.T) {
+	m := newMesh(3, [3]int{0, 1, 5}, [3]int{1, 2, 5})
+	relay := m.routers[1]
+	for _, want := range []bool{true, false} { // the second request follows the route
+		m.routers[2].Discover(0, false, 8)
+		if m.run(floodPause - time.Second); relay.Flooded() != want {
+			t.Errorf("flooded is not %v after %d broadcasts", want, m.broadcasts)
+		}
+		if m.run(2 * time.Second); relay.Flooded() {
+			t.Error("the flood does not end")
+		}
+	}
+}

@@ -19,6 +19,9 @@ const (
 // maxDoublings bounds the rest after failed discoveries, which is not from the standard.
 const maxDoublings = 5
 
+// floodPause without a broadcast request is taken for the end of a flood.
+const floodPause = 30 * time.Second
+
 // Settings are the same for all routers of a network.
 type Settings struct {
 	MaxHops     int
@@ -80,6 +83,7 @@ type Router struct {
 	blacklist   map[mac.Short]time.Duration
 	discoveries []*discovery
 	nextRequest time.Duration
+	floodEnds   time.Duration
 }
 
 func (r *Router) find(destination mac.Short) *route {

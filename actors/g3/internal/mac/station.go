@@ -30,6 +30,7 @@ type Outgoing struct {
 	Rank         Rank
 	HighPriority bool // in contention
 	Purpose      Purpose
+	Originator   Short // of a route request
 	Payload      []byte
 	Expires      time.Duration // when it is no longer worth its turn; 0 is never
 	Done         func(Status)  // may be nil
@@ -101,6 +102,17 @@ func (s *Station) Queued(rank Rank) int { return len(s.queues[rank]) }
 func (s *Station) Send(out *Outgoing) {
 	s.queues[out.Rank] = append(s.queues[out.Rank], out)
 	s.sendNext()
+}
+
+// Replace puts a frame in the place of a waiting one of the same rank, purpose and originator,
+// whose sender is not told. It reports whether there was one.
+func (s *Station) Replace(out *Outgoing) bool {
+	queue := s.queues[out.Rank]
+	at := slices.IndexFunc(queue, func(old *Outgoing) bool { return old.Purpose == out.Purpose && old.Originator == out.Originator })
+	if at >= 0 {
+		queue[at] = out
+	}
+	return at >= 0
 }
 
 func (s *Station) sendNext() {
