@@ -3,7 +3,7 @@
 // applications of your own.
 //
 // The topology language and the fields of the result are described in
-// docs/topology.md and docs/results.md, and the parts in docs/extending.md.
+// docs/reference/topology.md and docs/reference/results.md, and the parts in docs/reference/extending.md.
 package rempli
 
 import (

@@ -36,7 +36,7 @@ type Signal struct {
 	AirTime     kernel.Time
 }
 
-// The curve of a coded OFDM frame in white noise; docs/media.md gives its origin.
+// The curve of a coded OFDM frame in white noise; docs/reference/media.md gives its origin.
 const (
 	signalSlopeDB = 0.25
 	dbPerDoubling = 0.3

@@ -195,7 +195,7 @@ func TestExperimentsManual(t *testing.T) {
 	if testing.Short() {
 		t.Skip("runs sweeps and searches")
 	}
-	page, err := os.ReadFile("../docs/experiments.md")
+	page, err := os.ReadFile("../docs/reference/experiments.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 func (l *loader) decodeApplication(b *block) {
 	if len(l.applicationKinds) == 0 {
 		b.skip()
-		b.errorf("", "this program has no applications. They come with a program of your own: see docs/extending.md.")
+		b.errorf("", "this program has no applications. They come with a program of your own: see docs/reference/extending.md.")
 		return
 	}
 	if !b.checkKind(l.applicationKinds...) {

@@ -6,7 +6,7 @@ import (
 	"github.com/remplictl/rempli/internal/text/duration"
 )
 
-// The limits that docs/topology.md states.
+// The limits that docs/reference/topology.md states.
 const (
 	maxFileBytes = 8 << 20
 	maxTokens    = 1_500_000 // words and signs

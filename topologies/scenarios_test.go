@@ -45,7 +45,7 @@ func BenchmarkLoadMillionNodes(b *testing.B) {
 }
 
 func TestManualsTopologiesLoad(t *testing.T) {
-	manual, err := os.ReadFile("../docs/topology.md")
+	manual, err := os.ReadFile("../docs/reference/topology.md")
 	if err != nil {
 		t.Fatal(err)
 	}

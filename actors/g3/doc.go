@@ -3,7 +3,7 @@
 // The master is the PAN coordinator. Slaves and repeaters join through each
 // other, and route for each other with LOADng. The transport layer's frames ride
 // in UDP. Each layer of the standard is a package under internal;
-// docs/protocols/g3.md has the rules, and what is left out.
+// docs/reference/protocols/g3.md has the rules, and what is left out.
 //
 // The package imports the kernel, the medium and the link contract.
 package g3

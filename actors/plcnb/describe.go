@@ -31,7 +31,7 @@ func profile(layer link.Layer) link.Profile {
 	}
 }
 
-// crowd is measured at the default bit rate, as docs/protocols/plcnb.md describes.
+// crowd is measured at the default bit rate, as docs/reference/protocols/plcnb.md describes.
 // That it grows in proportion to the bit rate is assumed.
 func (c *Config) crowd() int {
 	const atDefaultRate = 1000

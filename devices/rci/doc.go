@@ -1,5 +1,5 @@
 // Package rci speaks the REMPLI Communication Interface over TCP, by which
-// outside programs use the transport layer of a live network. docs/rci.md
+// outside programs use the transport layer of a live network. docs/reference/rci.md
 // describes the bytes.
 //
 // Programs need [Dial] for commands and [Listen] for notifications.

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-// documented is the example of docs/rci.md.
+// documented is the example of docs/reference/rci.md.
 const documented = "5243 01 02 01 00 0007 0000002a 00000005 0000ea60 00000002 6869 454f420a"
 
 func unhex(tb testing.TB, text string) []byte {

@@ -63,7 +63,7 @@ const (
 	copper     = 1.72e-8
 )
 
-// Cable estimates the line's constants at the signal's frequencies, by the table in docs/media.md.
+// Cable estimates the line's constants at the signal's frequencies, by the table in docs/reference/media.md.
 func (c Conductor) Cable() Cable {
 	overhead := c.Overhead || !c.Underground && c.XOhmPerKM > 0.2
 	resistivity, mm2 := aluminium, c.MM2

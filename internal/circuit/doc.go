@@ -3,7 +3,7 @@
 // at each receiver. A [Network] is plain data that travels in a plan. [Network.Solve]
 // draws what is unknown from a seed, and gives the levels of every link.
 //
-// docs/media.md states the model and its assumptions.
+// docs/reference/media.md states the model and its assumptions.
 //
 // It imports the medium and the kernel.
 package circuit

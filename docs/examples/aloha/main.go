@@ -1,5 +1,5 @@
 // Command aloha is a whole remplictl with one more link layer: slotted ALOHA
-// over a single hop. docs/extending.md walks through it.
+// over a single hop. docs/reference/extending.md walks through it.
 package main
 
 import (

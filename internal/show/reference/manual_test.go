@@ -9,13 +9,13 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 )
 
-var update = flag.Bool("update", false, "rewrite the tables of settings in docs/protocols")
+var update = flag.Bool("update", false, "rewrite the tables of settings in docs/reference/protocols")
 
 // Each table follows a line such as <!-- settings: poll -->, on the page that is named after the protocol's block.
 func TestManualHasEachProtocolsSettings(t *testing.T) {
 	for _, protocol := range (plan.Parts{}).Protocols() {
 		blocks := Blocks(protocol)
-		path := "../../../docs/protocols/" + blocks[0].Type + ".md"
+		path := "../../../docs/reference/protocols/" + blocks[0].Type + ".md"
 		page, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// The limits that docs/grid-formats.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	MaxDepth      = 64
 	MaxTokenBytes = 1 << 20

@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// The limits that docs/grid-formats.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	// MaxRatio is well above the 10 to 50 by which tables and XML shrink, and below the 1000 that padding does.
 	MaxRatio = 200

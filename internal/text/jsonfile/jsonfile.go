@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-// The limits that docs/grid-formats.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	MaxElements     = 2_000_000 // of a list
 	MaxElementBytes = 8 << 20

@@ -10,7 +10,7 @@ import (
 	"github.com/remplictl/rempli/internal/text/textfile"
 )
 
-// The limits that docs/grid-formats.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	MaxBytes   = 256 << 20 // of a file, and of a workbook once unpacked
 	MaxRows    = 2_000_000

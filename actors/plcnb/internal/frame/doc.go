@@ -1,4 +1,4 @@
-// Package frame is the layout of PLC-NB frames, as docs/protocols/plcnb.md gives it.
+// Package frame is the layout of PLC-NB frames, as docs/reference/protocols/plcnb.md gives it.
 //
 // It imports nothing else from this module.
 package frame

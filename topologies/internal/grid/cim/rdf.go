@@ -14,7 +14,7 @@ import (
 	"github.com/remplictl/rempli/topologies/internal/grid"
 )
 
-// maxObjects is a limit that docs/grid-formats.md states.
+// maxObjects is a limit that docs/reference/grid-formats.md states.
 const maxObjects = 2 * grid.MaxElements
 
 // model is the objects of all the files.

@@ -11,7 +11,7 @@ import (
 	"github.com/remplictl/rempli/topologies/internal/grid"
 )
 
-// The limits that docs/grid-formats.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	maxIncludeDepth = 32
 	maxNesting      = 100
