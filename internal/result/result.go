@@ -146,6 +146,10 @@ type Device struct {
 	Bus   string `json:"bus,omitempty"`
 	Label string `json:"label,omitempty"`
 	Link  *Link  `json:"link,omitempty"` // nil unless it is a slave or repeater on a circuit
+	// Via is the station before it on its path. It and Why are worked out after the
+	// expectations are judged, and only for a single run: see [Explain].
+	Via string `json:"via,omitempty" expect:"-"`
+	Why *Why   `json:"why,omitempty"`
 }
 
 // Violation is a broken invariant, or a panic that no fault caused.

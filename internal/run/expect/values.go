@@ -16,7 +16,8 @@ import (
 // Of more entries than this, each gets only the fields that the condition mentions.
 const manyEntries = 1000
 
-// shape is the JSON names of a struct's fields, in order.
+// shape is the JSON names of a struct's fields, in order, up to the first
+// that is filled in after the expectations are judged.
 type shape []string
 
 var shapes sync.Map // reflect.Type to shape
@@ -26,9 +27,10 @@ func shapeOf(t reflect.Type) shape {
 		s, _ := known.(shape)
 		return s
 	}
-	s := make(shape, t.NumField())
-	for i := range s {
-		s[i], _, _ = strings.Cut(t.Field(i).Tag.Get("json"), ",")
+	var s shape
+	for i := 0; i < t.NumField() && t.Field(i).Tag.Get("expect") != "-"; i++ {
+		name, _, _ := strings.Cut(t.Field(i).Tag.Get("json"), ",")
+		s = append(s, name)
 	}
 	shapes.Store(t, s)
 	return s
