@@ -16,6 +16,7 @@ type Grid struct {
 type GridBus struct {
 	ID, Name string // Name is empty if the file has only the one
 	Segment  int    // or None
+	Place    *Place `msgpack:"-"` // for maps alone
 }
 
 // GridLine is a line, or a switch between two buses.

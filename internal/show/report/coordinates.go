@@ -53,6 +53,12 @@ func (n *Network) placeByCoordinates() bool {
 		return false
 	}
 	n.Layout = "coordinates"
+	n.busAt = func(grid, bus, _ int) (point, bool) {
+		if place := n.plan.Grids[grid].Buses[bus].Place; place != nil {
+			return projection.of(place), true
+		}
+		return point{}, false
+	}
 	places, stacks := make([]point, len(n.Sites)), map[point]int{}
 	centres := n.segmentCentres(&projection)
 	for i := range n.Sites {

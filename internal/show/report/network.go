@@ -14,7 +14,7 @@ type Network struct {
 	Labels []label `json:"labels"`
 	// Actors lists the children of each kind of device's supervisor.
 	Actors map[plan.DeviceKind][]string `json:"actors"`
-	// Layout is "schematic", or "coordinates" if the places are a grid's.
+	// Layout is "coordinates" if the places are a grid's, "tree" for a grid without any, or "schematic".
 	Layout        string  `json:"layout"`
 	Pitch         float64 `json:"pitch"` // the usual distance between neighbours
 	MetresPerUnit float64 `json:"metres_per_unit,omitempty"`
@@ -22,6 +22,9 @@ type Network struct {
 	plan    *plan.Plan
 	siteOf  []int32 // by device; plan.None if it has no site
 	standIn []int32 // by device: the site that summarises it; plan.None if it is drawn
+	finder  *finder // made when it is first needed
+	// busAt is where a bus meets its line to another, which may be itself. It is nil if the map shows no buses.
+	busAt func(grid, bus, towards int) (at point, known bool)
 }
 
 // Site is one device that the page knows by name.
@@ -77,7 +80,7 @@ func newNetwork(p *plan.Plan, limit int, named []int) *Network {
 			n.Sites[n.siteOf[l]].Members++
 		}
 	}
-	if !n.placeByCoordinates() {
+	if !n.placeByCoordinates() && !n.placeAsFeeders() {
 		n.placeSchematically()
 	}
 	for _, device := range named {

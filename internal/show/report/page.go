@@ -34,7 +34,7 @@ func join(names ...string) string {
 
 // MapScript defines the class NetworkView, which assets/view.js describes.
 func MapScript() string {
-	return join("assets/text.js", "assets/colours.js", "assets/canvas.js", "assets/panel.js", "assets/view.js")
+	return join("assets/text.js", "assets/colours.js", "assets/labels.js", "assets/pins.js", "assets/canvas.js", "assets/panel.js", "assets/key.js", "assets/view.js")
 }
 
 // Style is the style sheet of a page with a NetworkView.
@@ -43,10 +43,11 @@ func Style() string { return join("assets/map.css") }
 type tone string
 
 const (
-	plain tone = ""
-	good  tone = "good"
-	warn  tone = "warn"
-	bad   tone = "bad"
+	plain   tone = ""
+	good    tone = "good"
+	warn    tone = "warn"
+	bad     tone = "bad"
+	neutral tone = "neutral"
 )
 
 // onlyIf is the tone if something is so, and otherwise none.
@@ -57,17 +58,17 @@ func (t tone) onlyIf(so bool) tone {
 	return plain
 }
 
-// page is what a run and a sweep both show. All but the map and the charts is readable without JavaScript.
+// page is what every report shows. All but the map and the charts is readable without JavaScript.
 type page struct {
 	Name, Verdict, Headline, About, Footer string
 	Tone                                   tone
-	Sweep                                  bool
+	Sweep, Findings                        bool // which kind of page it is, if not a run's
 	Problems                               []string
 	Answers                                []answer
-	Channel                                []string // what the channel rests on
+	Notes                                  []string // what the figures rest on
 	Reach                                  bool     // there is a chart of SNR
 	Tiles                                  []tile
-	Tables                                 []table
+	Lead, Tables                           []table // above the map, and below it
 }
 
 type tile struct {

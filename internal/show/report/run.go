@@ -66,10 +66,8 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 		Tables: []table{run.worstTable(worst), run.trafficTable(), run.faultTable(), run.expectationTable(), run.segmentTable()},
 		Footer: fmt.Sprintf("Made by remplictl from the run with fingerprint %s.", r.Fingerprint),
 	}
-	page.Channel, page.Reach = output.ChannelNotes(p), data.Reach != nil
-	if slices.ContainsFunc(network.Sites, func(s Site) bool { return s.Members > 0 }) {
-		page.About += " · each mark on the map sums up the devices behind it"
-	}
+	page.Notes, page.Reach = output.ChannelNotes(p), data.Reach != nil
+	page.About += network.remark()
 	page.Answers, data.Collections = run.answers()
 	return page.write(w, data, "showRun", "assets/collection.js", "assets/player.js", "assets/run_charts.js", "assets/channel_chart.js", "assets/run.js")
 }

@@ -21,15 +21,9 @@ func header(titles string) []string { return strings.Split(titles, "|") }
 
 // worstDevices ranks by the share of operations not delivered, then those not logged in, then by latency and hops.
 func (r *run) worstDevices() []int {
-	missed := func(d *result.Device) float64 {
-		if d.Offered == 0 && !d.LoggedIn {
-			return 1
-		}
-		return float64(d.Offered-d.Delivered) / float64(max(d.Offered, 1))
-	}
 	worseFirst := func(i, j int) int {
 		a, b := r.devices[i], r.devices[j]
-		return cmp.Or(cmp.Compare(missed(b), missed(a)), cmp.Compare(min(a.Hops, 1), min(b.Hops, 1)),
+		return cmp.Or(cmp.Compare(missedShare(b), missedShare(a)), cmp.Compare(min(a.Hops, 1), min(b.Hops, 1)),
 			cmp.Compare(b.LatencyMaxS, a.LatencyMaxS), cmp.Compare(b.Hops, a.Hops), cmp.Compare(i, j))
 	}
 	var worst []int

@@ -160,7 +160,7 @@ func (l *Layout) Feeds(bus int) bool { return l.graph.zoneOf[bus].rank > 0 }
 func (g *graph) plain() plan.Grid {
 	p := plan.Grid{Buses: make([]plan.GridBus, len(g.Buses)), Lines: make([]plan.GridLine, len(g.Lines))}
 	for i, bus := range g.Buses {
-		p.Buses[i] = plan.GridBus{ID: bus.ID, Name: bus.Name, Segment: plan.None}
+		p.Buses[i] = plan.GridBus{ID: bus.ID, Name: bus.Name, Segment: plan.None, Place: bus.Place}
 	}
 	for i := range g.Lines {
 		line := &g.Lines[i]

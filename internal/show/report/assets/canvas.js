@@ -2,12 +2,11 @@
 
 /** @typedef {{status: Status, colour: string, share: number}} Mark share is how much of it is filled */
 
-const LABEL_FONT = '12px -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
-
 class MapCanvas {
   /** @type {Mark[]} */ marks = [];
   /** The segments on the selected site's way to an access point. @type {Set<string>} */ lit = new Set();
   /** The selected site, then its parents. @type {number[]} */ chain = [];
+  /** @type {(Pin & {number: number, chosen: boolean})[]} */ pins = [];
   /** @type {(site: number) => void} */ onPick = () => {};
   /** @type {(site: number, x: number, y: number) => void} */ onHover = () => {};
 
@@ -57,18 +56,39 @@ class MapCanvas {
     }, { passive: false });
   }
 
-  fit() {
-    const [margin, width, height] = [44, this.canvas.clientWidth, this.canvas.clientHeight];
+  /** The view that shows all the points. @param {{x: number, y: number}[]} points @param {number} largest scale */
+  #viewOf(points, largest) {
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    const margin = Math.min(44, width / 14);
     let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (const i of this.#order) {
-      const { x, y } = this.#network.sites[i];
-      [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
-    }
-    const largest = this.#network.layout === "schematic" ? 72 : Infinity;
-    const scale = Math.max(Math.min((width - 2 * margin) / (right - left), (height - 1.5 * margin) / (bottom - top), largest), 1e-6);
-    this.#view = { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
-    [this.#fitted, this.#moved] = [scale, false];
+    for (const { x, y } of points) [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
+    const scale = Math.max(Math.min((width - 2 * margin) / (right - left), (height - 66) / (bottom - top), largest), 1e-6);
+    return { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
+  }
+
+  /** @param {Pin} pin */
+  #pointsOf({ site, points = [] }) {
+    return site === undefined ? points.flatMap((x, i) => (i % 2 ? [] : [{ x, y: points[i + 1] }])) : [this.#network.sites[site]];
+  }
+
+  get #wholeView() {
+    const { sites, layout, wires } = this.#network;
+    const bends = layout === "tree" ? wires.flatMap(({ points }) => this.#pointsOf({ text: "", points })) : [];
+    return this.#viewOf([...this.#order.map((i) => sites[i]), ...bends, ...this.pins.flatMap((pin) => this.#pointsOf(pin))], layout === "coordinates" ? Infinity : 72);
+  }
+
+  fit() {
+    this.#view = this.#wholeView;
+    [this.#fitted, this.#moved] = [this.#view.scale, false];
     this.redraw();
+  }
+
+  /** Moves to a pin and the sites that go with it, with some of their surroundings. @param {Pin} pin @param {number[]} sites */
+  frame(pin, sites) {
+    this.fit();
+    const points = [...this.#pointsOf(pin), ...sites.map((i) => this.#network.sites[i]).filter((site) => site.within === undefined)];
+    const view = this.#viewOf(points, 16 / this.#network.pitch);
+    if (view.scale > 1.3 * this.#fitted) [this.#view, this.#moved] = [view, true];
   }
 
   /** @param {number} factor */
@@ -100,11 +120,17 @@ class MapCanvas {
     return this.#radius * (site.kind === "bridge" ? 1.1 : 1);
   }
 
-  /** Where a site is drawn. Sites in one place spiral out from it. @param {number} index */
+  /** Where a site is drawn. Sites in one place spiral out from it. @param {number} index @returns {[number, number]} */
   pixelOf(index) {
     const { x, y, stack = 0 } = this.#network.sites[index];
     const [view, away] = [this.#view, stack && Math.sqrt(stack) * this.#radius * 1.9];
     return [view.x + x * view.scale + away * Math.cos(stack * 2.4), view.y + y * view.scale + away * Math.sin(stack * 2.4)];
+  }
+
+  /** @param {Pin} pin */
+  #pixelsOf(pin) {
+    const view = this.#view;
+    return pin.site === undefined ? this.#pointsOf(pin).map(({ x, y }) => [view.x + x * view.scale, view.y + y * view.scale]) : [this.pixelOf(pin.site)];
   }
 
   /** @param {number} x @param {number} y */
@@ -135,8 +161,12 @@ class MapCanvas {
       this.#drawChain();
       for (const i of visible) this.#drawSite(i);
       this.#drawSelection();
-      this.#drawLabels(visible);
-      this.#drawScaleBar(height);
+      const room = new LabelRoom(width, height);
+      this.#pen.font = LABEL_FONT;
+      for (const i of visible) room.ink(...this.pixelOf(i), this.#radiusOf(this.#network.sites[i]));
+      this.#drawScaleBar(room, height);
+      drawPins(this.#pen, room, this.pins.map((pin) => ({ ...pin, ends: this.#pixelsOf(pin) })), this.#radius);
+      this.#drawLabels(room, visible);
     });
   }
 
@@ -211,7 +241,7 @@ class MapCanvas {
   }
 
   #drawSelection() {
-    if (this.chain.length === 0) return;
+    if (this.chain.length === 0 || this.pins.some((pin) => pin.chosen && pin.site === this.chain[0])) return;
     const [pen, [x, y]] = [this.#pen, this.pixelOf(this.chain[0])];
     pen.beginPath();
     pen.arc(x, y, this.#radiusOf(this.#network.sites[this.chain[0]]) * 1.25 + 4, 0, 2 * Math.PI);
@@ -221,50 +251,40 @@ class MapCanvas {
     pen.stroke();
   }
 
-  /** Names a whole class of things or none of it, as room allows. @param {number[]} visible */
-  #drawLabels(visible) {
-    const [pen, view, { sites, labels }] = [this.#pen, this.#view, this.#network];
-    /** @type {{text: string, x: number, y: number, width: number}[]} */
-    const written = [];
-    /** @param {{text: string, x: number, y: number}[]} names @param {number} centred @param {string} colour */
-    const write = (names, centred, colour) => {
-      if (names.length > 150) return;
-      const boxes = names.map((name) => {
-        const text = name.text.length > 28 ? `${name.text.slice(0, 12)}…${name.text.slice(-14)}` : name.text;
-        const { width } = pen.measureText(text);
-        return { text, x: Math.max(name.x - (centred * width) / 2, Math.min(name.x, 2)), y: name.y, width };
-      });
-      const all = [...written, ...boxes];
-      if (boxes.some((a) => all.some((b) => a !== b && Math.abs(a.y - b.y) < 12 && a.x < b.x + b.width + 3 && b.x < a.x + a.width + 3))) return;
-      pen.fillStyle = colour;
-      for (const box of boxes) {
-        pen.strokeText(box.text, box.x, box.y);
-        pen.fillText(box.text, box.x, box.y);
+  /** Names what there is room for, the most important first. @param {LabelRoom} room @param {number[]} visible */
+  #drawLabels(room, visible) {
+    const [pen, view, { sites, labels, layout }] = [this.#pen, this.#view, this.#network];
+    const named = new Set(this.pins.filter((pin) => pin.chosen).map((pin) => pin.site));
+    /** @type {(some: number[], colour: string, overMarks: boolean) => void} */
+    const name = (some, colour, overMarks) => {
+      for (const i of some.length > 400 ? [] : some.filter((site) => !named.has(site))) {
+        const [text, away] = [shortText(sites[i].name), this.#radiusOf(sites[i]) * 1.25 + (i === this.chain[0] ? 8 : 4)];
+        const box = room.take(boxesAround(...this.pixelOf(i), away, pen.measureText(text).width), overMarks);
+        if (box) writeLabel(pen, text, box, colour);
+        named.add(i);
       }
-      written.push(...boxes);
     };
     /** @param {DeviceKind[]} kinds */
-    const namesOf = (...kinds) => visible.filter((i) => kinds.includes(sites[i].kind)).map((i) => {
-      const [x, y] = this.pixelOf(i);
-      return { text: sites[i].name, x, y: y + this.#radiusOf(sites[i]) * 1.25 + 13 };
-    });
-    [pen.font, pen.lineWidth, pen.strokeStyle] = [LABEL_FONT, 3, "#fbfcfd"];
-    const spacing = view.scale * this.#network.pitch;
-    if (this.#network.layout === "coordinates" || spacing >= 24) write(namesOf("access_point"), 1, INK);
-    if (spacing >= 24) write(namesOf("bridge"), 1, INK);
-    if (spacing >= 8) {
-      const names = labels.map(({ text, x, y }) => ({ text, x: view.x + x * view.scale, y: view.y + y * view.scale - this.#radius - 5 }));
-      write(names.filter(({ x, y }) => x > -100 && y > 0 && x < this.canvas.clientWidth && y < this.canvas.clientHeight), 0, "#66758a");
+    const all = (...kinds) => visible.filter((i) => kinds.includes(sites[i].kind));
+    const [spacing, accessPoints] = [view.scale * this.#network.pitch, all("access_point")];
+    name(visible.filter((i) => i === this.chain[0]), INK, true);
+    if (accessPoints.length <= 60 || spacing >= 24) name(accessPoints, INK, layout === "coordinates" && accessPoints.length * 18000 < this.canvas.clientWidth * this.canvas.clientHeight);
+    if (spacing >= 24) name(all("bridge"), INK, false);
+    for (const label of spacing >= 8 ? labels : []) {
+      const [text, x, y] = [shortText(label.text), view.x + label.x * view.scale, view.y + label.y * view.scale - this.#radius - LABEL_HEIGHT - 4];
+      const box = room.take([{ x, y, width: pen.measureText(text).width, height: LABEL_HEIGHT }], false);
+      if (box) writeLabel(pen, text, box, "#66758a");
     }
-    if (spacing >= 34) write(namesOf("node", "repeater"), 1, "#66758a");
+    if (spacing >= 34) name(all("node", "repeater"), "#66758a", false);
   }
 
-  /** @param {number} height */
-  #drawScaleBar(height) {
+  /** @param {LabelRoom} room @param {number} height */
+  #drawScaleBar(room, height) {
     if (!this.#network.metres_per_unit) return;
     const [pen, metresPerPixel] = [this.#pen, this.#network.metres_per_unit / this.#view.scale];
     const decade = 10 ** Math.floor(Math.log10(120 * metresPerPixel));
     const metres = decade * ([5, 2].find((n) => n * decade <= 120 * metresPerPixel) ?? 1);
+    room.reserve({ x: 14, y: height - 34, width: Math.max(metres / metresPerPixel, 56), height: 24 });
     pen.fillStyle = "#66758a";
     pen.fillRect(14, height - 14, metres / metresPerPixel, 2);
     pen.fillText(metres < 1000 ? `${figureText(metres)} m` : `${metres / 1000} km`, 14, height - 20);

@@ -15,6 +15,14 @@ function pageData() {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
+/** Lets the names in the page's tables select their devices, and returns what they call. @param {NetworkView} view */
+function linkDevices(view) {
+  /** @param {string} name */
+  const showOnMap = (name) => view.select(name) && byId("network").scrollIntoView({ behavior: "smooth", block: "center" });
+  for (const link of document.querySelectorAll("button.device")) link.addEventListener("click", () => showOnMap(link.textContent ?? ""));
+  return showOnMap;
+}
+
 /** @param {(value: number) => string} text @param {uPlot.Axis} more @returns {uPlot.Axis} */
 function axis(text, more = {}) {
   return {

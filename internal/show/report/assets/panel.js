@@ -47,15 +47,18 @@ function supervisionTree(actors, restarts) {
 /**
  * @param {Network} network
  * @param {Site} site
- * @param {SiteState} state
+ * @param {SiteState | undefined} state
  * @param {(name: string) => Node} linkTo
  */
 function devicePanel(network, site, state, linkTo) {
-  const { members } = state;
   /** @type {Node[]} */
   const parts = [
-    element("header", "", element("h3", "", site.name), statusPill(state.status, site.kind)),
+    element("header", "", element("h3", "", site.name), state ? statusPill(state.status, site.kind) : ""),
     element("p", "muted", `${wordsOf(site.kind)} ${site.upstream && site.downstream ? `from ${site.upstream} to ${site.downstream}` : `on ${site.upstream ?? site.downstream}`}`),
+  ];
+  if (!state) return [...parts, factList([["In the grid file", site.label]])];
+  const { members } = state;
+  parts.push(
     factList([
       ["In the grid file", site.label],
       ["Hops", state.hops > 0 && `${state.hops}`],
@@ -65,7 +68,7 @@ function devicePanel(network, site, state, linkTo) {
       ...trafficFacts(state),
       ...Object.entries(state.gauges ?? {}).map(([name, value]) => /** @type {[string, string]} */ ([wordsOf(name), figureText(value)])),
     ]),
-  ];
+  );
   if (state.link) parts.push(element("h4", "", "Channel, as modelled"), factList(linkFacts(state.link, linkTo)));
   if (members) {
     parts.push(element("h4", "", `The ${pluralText(site.members ?? 0, "device")} behind it`), factList([

@@ -16,9 +16,7 @@ function showRun(data) {
   view.onSelect = listEvents;
   player.listeners.push(() => view.setState(player.states()), listEvents);
 
-  /** @param {string} name */
-  const showOnMap = (name) => view.select(name) && byId("network").scrollIntoView({ behavior: "smooth", block: "center" });
-  for (const link of document.querySelectorAll("button.device")) link.addEventListener("click", () => showOnMap(link.textContent ?? ""));
+  const showOnMap = linkDevices(view);
   data.collections.forEach((collection, i) => collectionChart(byId(`collection-${i}`), collection));
   runCharts(data, player);
   if (data.reach) reachChart(byId("reach"), data.reach, showOnMap);
@@ -26,7 +24,7 @@ function showRun(data) {
   const followAddress = () => {
     const asked = new URLSearchParams(location.hash.slice(1));
     const [timeS, colour] = [parseFloat(asked.get("t") ?? ""), asked.get("colour") ?? ""];
-    if (Object.hasOwn(SCALES, colour)) view.colourBy(colour);
+    view.colourBy(colour);
     view.select(asked.get("device") ?? data.selected);
     player.seek(Number.isNaN(timeS) ? data.duration_s : timeS);
   };

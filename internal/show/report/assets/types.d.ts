@@ -8,7 +8,7 @@ interface Network {
   wires: { segment: string; points: number[] }[];
   labels: { text: string; x: number; y: number }[];
   actors: Record<DeviceKind, string[]>;
-  layout: "schematic" | "coordinates";
+  layout: "schematic" | "tree" | "coordinates";
   pitch: number;
   metres_per_unit?: number;
 }
@@ -105,6 +105,39 @@ interface RunData {
   use_step_s: number;
   selected: string;
   reach?: Reach;
+}
+
+interface Colouring {
+  name: string;
+  title: string;
+  classes: { text: string; colour: string; count: number; sites: number[] }[];
+}
+
+interface Pin {
+  text: string;
+  site?: number;
+  points?: number[];
+}
+
+interface Finding {
+  kind: string;
+  title: string;
+  figure: string;
+  tone?: string;
+  note?: string;
+  device?: string;
+  pin?: Pin;
+  classes?: Colouring["classes"];
+}
+
+interface FindingsData {
+  network: Network;
+  state: SiteState[];
+  colourings: Colouring[];
+  title: string;
+  empty: string;
+  findings: Finding[];
+  pinned: number;
 }
 
 interface Variable {

@@ -15,7 +15,12 @@ class NetworkView {
   #network;
   /** @type {SiteState[]} */ #states = [];
   #selected = -1;
-  #mode = "Hops";
+  #mode;
+  #colourings;
+  /** What colours the map in place of any mode. @type {Colouring | undefined} */ #paint;
+  #scales;
+  #tabs = element("div", "choice tabs");
+  #list;
   #byName;
   /** @type {Map<string, number[]>} */ #masters = new Map();
   #facts = element("div");
@@ -23,8 +28,16 @@ class NetworkView {
   #modes = element("div", "choice");
   #tip = element("div", "tip");
 
-  /** @param {HTMLElement} container @param {Network} network */
-  constructor(container, network) {
+  /**
+   * @param {HTMLElement} container
+   * @param {Network} network
+   * @param {{list?: HTMLElement, colourings?: Colouring[], scales?: boolean}} options a list that shares the panel, the page's own colourings, and whether SCALES are offered
+   */
+  constructor(container, network, { list, colourings = [], scales = true } = {}) {
+    this.#list = list;
+    this.#colourings = colourings;
+    this.#scales = scales;
+    this.#mode = colourings[0]?.name ?? "Hops";
     this.#network = network;
     this.#byName = new Map(network.sites.map((site, i) => [site.name, i]));
     network.sites.forEach(({ downstream }, i) => downstream && this.#masters.set(downstream, [...(this.#masters.get(downstream) ?? []), i]));
@@ -38,8 +51,17 @@ class NetworkView {
     container.classList.add("network");
     container.replaceChildren(
       element("div", "stage", element("div", "toolbar", this.#modes, this.#searchBox(), zoom), element("div", "surface", map.canvas, this.#tip), this.#key),
-      element("aside", "panel", this.#facts, this.extra),
+      element("aside", "panel", ...(list ? [this.#tabs, list] : []), this.#facts, this.extra),
     );
+    this.#tabs.append(button("List", () => this.#showList(true)), button("Device", () => this.#showList(false)));
+    this.#showList(true);
+  }
+
+  /** @param {boolean} shown */
+  #showList(shown) {
+    if (!this.#list) return;
+    [this.#list.hidden, this.#facts.hidden] = [!shown, shown];
+    [...this.#tabs.children].forEach((tab, i) => (tab.ariaPressed = String(shown === (i === 0))));
   }
 
   /** The selected site, if any. */
@@ -47,23 +69,35 @@ class NetworkView {
     return /** @type {Site | undefined} */ (this.#network.sites[this.#selected]);
   }
 
-  /** @param {SiteState[]} states one for each site */
+  /** @param {SiteState[]} states one for each site, or none if there was no run */
   setState(states) {
     this.#states = states;
     this.#render();
   }
 
-  /** @param {string} mode one of SCALES */
+  /** @param {string} mode one of SCALES or of the page's colourings; any other is ignored */
   colourBy(mode) {
-    this.#mode = mode;
+    if (this.#scales && Object.hasOwn(SCALES, mode) || this.#colourings.some(({ name }) => name === mode)) this.#mode = mode;
+    this.#render();
+  }
+
+  /** @param {Colouring | undefined} colouring */
+  paint(colouring) {
+    this.#paint = colouring;
+    this.#render();
+  }
+
+  deselect() {
+    this.#selected = -1;
     this.#render();
   }
 
   /** Selects a device, and reports whether the map knows it. @param {string} name */
-  select(name) {
+  select(name, openPanel = true) {
     const index = this.#byName.get(name);
     if (index === undefined) return false;
     this.#selected = index;
+    if (openPanel) this.#showList(false);
     this.map.reveal(this.#network.sites[index].within ?? index);
     this.#render();
     this.onSelect(this.selected);
@@ -95,12 +129,11 @@ class NetworkView {
   /** @param {number} index @param {number} x @param {number} y */
   #hover(index, x, y) {
     const [site, state, tip] = [this.#network.sites[index], this.#states[index], this.#tip];
-    tip.hidden = !state;
-    this.map.canvas.style.cursor = state ? "pointer" : "";
-    if (!state) return;
-    const figures = state.members ?? state;
-    const facts = [
-      site.label,
+    tip.hidden = !site;
+    this.map.canvas.style.cursor = site ? "pointer" : "";
+    if (!site) return;
+    const figures = state?.members ?? state;
+    const facts = !state ? [] : [
       state.members && `${countText(state.members.logged_in)} of ${countText(site.members ?? 0)} logged in`,
       state.status !== "up" && STATUSES[state.status].text,
       figures.hops > 0 && pluralText(figures.hops, "hop"),
@@ -108,32 +141,36 @@ class NetworkView {
       figures.offered > 0 && `${percentText(figures.delivered / figures.offered)} delivered`,
       figures.delivered > 0 && secondsText(figures.latency_mean_s),
     ];
-    tip.replaceChildren(element("b", "", site.name), facts.filter(Boolean).join(" · "));
+    tip.replaceChildren(element("b", "", site.name), [site.label, this.#classOf(index)?.text, ...facts].filter(Boolean).join(" · "));
     tip.style.left = `${Math.max(Math.min(x + 14, this.map.canvas.clientWidth - tip.offsetWidth - 4), 0)}px`;
     tip.style.top = `${Math.min(y + 14, this.map.canvas.clientHeight - tip.offsetHeight)}px`;
   }
 
+  get #colouring() {
+    return this.#paint ?? this.#colourings.find(({ name }) => name === this.#mode);
+  }
+
+  /** @param {number} site */
+  #classOf(site) {
+    return this.#colouring?.classes.find(({ sites }) => sites.includes(site));
+  }
+
   #render() {
-    const [{ sites }, states] = [this.#network, this.#states];
-    if (states.length !== sites.length) return;
-    const scale = SCALES[this.#mode](states.filter((_, i) => sites[i].within === undefined).map((state) => state.members ?? state));
-    this.map.marks = states.map(({ status, members }, i) => {
-      const colour = scale.colour(members ?? states[i]);
-      return {
-        status,
-        colour: colour === NO_DATA && sites[i].downstream ? "#46566a" : colour,
-        share: members ? members.logged_in / (sites[i].members ?? 1) : 1,
-      };
-    });
+    const [network, states, colouring] = [this.#network, this.#states, this.#colouring];
+    if (this.#scales && states.length !== network.sites.length) return;
+    const { marks, key } = colouring || !this.#scales ? marksByClass(network, colouring, this.#scales ? states : []) : marksByScale(network, states, this.#mode);
+    this.map.marks = marks;
+    this.#key.replaceChildren(key, kindsKey(network));
     this.#traceSelection();
     this.map.redraw();
-    const modes = Object.keys(SCALES).filter((mode) => !LINK_SCALES.includes(mode) || states.some((state) => state.link));
+    const scales = Object.keys(SCALES).filter((mode) => this.#scales && (!LINK_SCALES.includes(mode) || states.some((state) => state.link)));
+    const modes = [...this.#colourings.map(({ name }) => name), ...scales];
     if (modes.length !== this.#modes.children.length) this.#modes.replaceChildren(...modes.map((mode) => button(mode, () => this.colourBy(mode))));
     for (const mode of this.#modes.children) mode.ariaPressed = String(mode.textContent === this.#mode);
-    this.#renderKey(scale);
+    this.#modes.hidden = modes.length < 2;
     const site = this.selected;
     this.#facts.replaceChildren(...(site
-      ? devicePanel(this.#network, site, states[this.#selected], (name) => this.linkTo(name))
+      ? devicePanel(network, site, states[this.#selected], (name) => this.linkTo(name))
       : [element("p", "muted", "Select a device on the map.")]));
   }
 
@@ -146,39 +183,15 @@ class NetworkView {
     const climbers = at === undefined ? [] : [at];
     while (at !== undefined && !chain.has(at) && sites[at].upstream === sites[climbers[0]].upstream) {
       chain.add(at);
-      at = this.#states[at].status === "up" ? this.#byName.get(this.#states[at].parent ?? "") : undefined;
+      at = this.#states[at]?.status === "up" ? this.#byName.get(this.#states[at].parent ?? "") : undefined;
     }
     if (at !== undefined) chain.add(at);
     for (const climber of climbers) {
       const { upstream } = sites[climber];
-      if (!upstream || lit.has(upstream) || this.#states[climber].status !== "up") continue;
+      if (!upstream || lit.has(upstream) || this.#states[climber]?.status !== "up") continue;
       lit.add(upstream);
       climbers.push(...(this.#masters.get(upstream) ?? []));
     }
     [this.map.chain, this.map.lit] = [[...chain], lit];
-  }
-
-  /** @param {Scale} scale */
-  #renderKey(scale) {
-    /** @type {(className: string, colour: string, text: string) => Node} */
-    const entry = (className, colour, text) => {
-      const swatch = element("i", className);
-      swatch.style.setProperty("--colour", colour);
-      return element("span", "", swatch, text);
-    };
-    const drawn = this.#states.filter((_, i) => this.#network.sites[i].within === undefined);
-    const troubles = Object.entries(STATUSES).flatMap(([status, { text, colour }]) => {
-      const count = drawn.filter((state) => state.status === status).length;
-      return status !== "up" && count > 0 ? [entry(status === "off" ? "cross" : "ring", colour, `${countText(count)} ${text}`)] : [];
-    });
-    const summarised = drawn.some((state) => state.members);
-    const title = {
-      Hops: summarised ? "Most hops" : "Hops", Delivery: "Delivered", Latency: "Mean latency",
-      Margin: "Margin of the direct link", Relayed: "Margin of the best chain", Phase: "Phase",
-    }[this.#mode];
-    this.#key.replaceChildren(
-      element("div", "", element("b", "", title ?? ""), ...scale.key.map(({ text, colour }) => entry("", colour, text)), ...troubles),
-      element("div", "muted", ...Object.keys(this.#network.actors).map((kind) => entry(kind, "#8793a3", wordsOf(kind)))),
-    );
   }
 }

@@ -1,0 +1,64 @@
+// Pins: numbered marks on the map, for what to install and for what fails.
+
+/** @typedef {{number: number, text: string, chosen: boolean, ends: number[][]}} PlacedPin ends are pixels: one, or the two of a cable */
+
+const PIN_COLOUR = "#6d28a8";
+const PIN_WAYS = [[0, -1], [1, -1], [-1, -1], [0, 1], [1, 1], [-1, 1], [1, 0], [-1, 0]];
+
+/** @param {number[][]} ends */
+const middleOf = (ends) => [0, 1].map((axis) => (ends[0][axis] + ends[ends.length - 1][axis]) / 2);
+
+/**
+ * Every pin gets a ring. As far as there is room, it gets a flag with its number, and its text too.
+ * @param {CanvasRenderingContext2D} pen @param {LabelRoom} room @param {PlacedPin[]} pins @param {number} radius of a site
+ */
+function drawPins(pen, room, pins, radius) {
+  const ring = Math.max(radius * 1.35 + 3, 7);
+  /** @type {(colour: string, width: number) => void} */
+  const strokeWithHalo = (colour, width) => {
+    [pen.lineWidth, pen.strokeStyle] = [width + 2.5, "#fff"];
+    pen.stroke();
+    [pen.lineWidth, pen.strokeStyle] = [width, colour];
+    pen.stroke();
+  };
+  for (const { ends, chosen } of pins) {
+    const [x, y] = middleOf(ends);
+    pen.beginPath();
+    if (ends.length > 1) for (const [endX, endY] of ends) pen.lineTo(endX, endY);
+    if (ends.length > 1) strokeWithHalo(PIN_COLOUR, chosen ? 4 : 2.5);
+    pen.beginPath();
+    pen.arc(x, y, ring, 0, 2 * Math.PI);
+    strokeWithHalo(PIN_COLOUR, chosen ? 3 : 1.75);
+    room.reserve({ x: x - ring + 3, y: y - ring, width: 2 * ring - 6, height: 2 * ring });
+  }
+  const flags = [...pins].sort((a, b) => Number(b.chosen) - Number(a.chosen)).flatMap(({ ends, chosen, number, text }) => {
+    const [x, y] = middleOf(ends);
+    const texts = (chosen || pins.length <= 6) && text ? [`${number} · ${shortText(text)}`, `${number}`] : [`${number}`];
+    for (const words of texts) {
+      const width = Math.max(pen.measureText(words).width + 12, 20);
+      const box = room.take([ring + 7, ring + 24].flatMap((away) => boxesAround(x, y, away, width, 20, PIN_WAYS)), true);
+      if (box) return [{ x, y, box, words, chosen }];
+    }
+    return [];
+  });
+  for (const { x, y, box } of flags) {
+    const [toX, toY] = [Math.min(Math.max(x, box.x + 8), box.x + box.width - 8), box.y + box.height / 2];
+    const from = ring / Math.hypot(toX - x, toY - y);
+    pen.beginPath();
+    pen.moveTo(x + (toX - x) * from, y + (toY - y) * from);
+    pen.lineTo(toX, toY);
+    [pen.lineWidth, pen.strokeStyle] = [1.5, PIN_COLOUR];
+    pen.stroke();
+  }
+  const anyChosen = pins.some((pin) => pin.chosen);
+  for (const { box, words, chosen } of flags) {
+    const filled = chosen || !anyChosen;
+    pen.beginPath();
+    pen.roundRect(box.x, box.y, box.width, box.height, 10);
+    pen.fillStyle = filled ? PIN_COLOUR : "#fff";
+    pen.fill();
+    pen.stroke();
+    pen.fillStyle = filled ? "#fff" : PIN_COLOUR;
+    pen.fillText(words, box.x + (box.width - pen.measureText(words).width) / 2, box.y + 14.3);
+  }
+}
