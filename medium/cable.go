@@ -1,9 +1,6 @@
 package medium
 
-import (
-	"container/heap"
-	"math"
-)
+import "math"
 
 // Span is a length of cable between two junctions.
 type Span struct {
@@ -27,8 +24,17 @@ const slopeDB = 0.75
 // negligiblePER is rounded off at both ends, which keeps tables sparse.
 const negligiblePER = 1e-4
 
+// certainMarginDB either side of the budget, the error rate is that close to 0 or 1.
+const certainMarginDB = 7
+
 // ErrorRate is the packet error rate of a link with marginDB to spare.
 func ErrorRate(marginDB float64) float64 {
+	switch {
+	case marginDB > certainMarginDB:
+		return 0
+	case marginDB < -certainMarginDB:
+		return 1
+	}
 	per := 1 / (1 + math.Exp(marginDB/slopeDB))
 	switch {
 	case per < negligiblePER:
@@ -40,49 +46,80 @@ func ErrorRate(marginDB float64) float64 {
 }
 
 // Row implements [Model]. In a meshed network the strongest path counts.
-func (c Cable) Row(from int, per []float64) {
-	loss := c.lossFrom(c.StationAt[from])
-	for to := range per {
-		per[to] = ErrorRate(c.BudgetDB - loss[c.StationAt[to]])
-	}
-}
+func (c Cable) Row(from int, per []float64) { c.joined().Row(from, per) }
 
 // LossFrom gives the loss in dB from one station to each. It is infinite where no cable joins them.
 func (c Cable) LossFrom(from int) []float64 {
-	atJunction, loss := c.lossFrom(c.StationAt[from]), make([]float64, len(c.StationAt))
+	atJunction, loss := c.joined().lossFrom(c.StationAt[from], math.Inf(1)), make([]float64, len(c.StationAt))
 	for to, junction := range c.StationAt {
 		loss[to] = atJunction[junction]
 	}
 	return loss
 }
 
-// lossFrom is Dijkstra's algorithm over the junctions.
-func (c Cable) lossFrom(source int) []float64 {
-	spansAt, tapped := make([][]Span, c.Junctions), make([]bool, c.Junctions)
+// joinedCable is a Cable that has sorted its spans by junction, for one search after another.
+type joinedCable struct {
+	Cable
+	first    []int  // by junction: where its spans begin
+	leaving  []Span // each span from both of its ends
+	tapped   []bool
+	loss     []float64
+	frontier nearestFirst
+}
+
+func (c Cable) joined() *joinedCable {
+	j := &joinedCable{
+		Cable: c, first: make([]int, c.Junctions+1), leaving: make([]Span, 2*len(c.Spans)),
+		tapped: make([]bool, c.Junctions), loss: make([]float64, c.Junctions),
+	}
 	for _, span := range c.Spans {
-		spansAt[span.A] = append(spansAt[span.A], span)
-		spansAt[span.B] = append(spansAt[span.B], Span{span.B, span.A, span.LossDB})
+		j.first[span.A]++
+		j.first[span.B]++
+	}
+	for junction := range c.Junctions {
+		j.tapped[junction] = j.first[junction] > 2
+	}
+	for junction := range c.Junctions {
+		j.first[junction+1] += j.first[junction]
+	}
+	for _, span := range c.Spans {
+		for _, way := range [...]Span{span, {span.B, span.A, span.LossDB}} {
+			j.first[way.A]--
+			j.leaving[j.first[way.A]] = way
+		}
 	}
 	for _, junction := range c.StationAt {
-		tapped[junction] = true
+		j.tapped[junction] = true
 	}
-	loss := make([]float64, c.Junctions)
+	return j
+}
+
+func (c *joinedCable) Row(from int, per []float64) {
+	loss := c.lossFrom(c.StationAt[from], c.BudgetDB+certainMarginDB)
+	for to := range per {
+		per[to] = ErrorRate(c.BudgetDB - loss[c.StationAt[to]])
+	}
+}
+
+// lossFrom is Dijkstra's algorithm over the junctions. It takes a loss above mostDB for infinite.
+func (c *joinedCable) lossFrom(source int, mostDB float64) []float64 {
+	loss := c.loss
 	for i := range loss {
 		loss[i] = math.Inf(1)
 	}
 	loss[source] = 0
-	for frontier := (&nearestFirst{{source, 0}}); frontier.Len() > 0; {
-		at, _ := heap.Pop(frontier).(reached)
+	for c.frontier.push(reached{source, 0}); len(c.frontier) > 0; {
+		at := c.frontier.pop()
 		if at.lossDB > loss[at.junction] {
 			continue
 		}
-		if at.junction != source && (tapped[at.junction] || len(spansAt[at.junction]) > 2) {
+		if at.junction != source && c.tapped[at.junction] {
 			at.lossDB += c.TapDB
 		}
-		for _, span := range spansAt[at.junction] {
-			if total := at.lossDB + span.LossDB; total < loss[span.B] {
+		for _, span := range c.leaving[c.first[at.junction]:c.first[at.junction+1]] {
+			if total := at.lossDB + span.LossDB; total < loss[span.B] && total <= mostDB {
 				loss[span.B] = total
-				heap.Push(frontier, reached{span.B, total})
+				c.frontier.push(reached{span.B, total})
 			}
 		}
 	}
@@ -94,19 +131,30 @@ type reached struct {
 	lossDB   float64
 }
 
+// nearestFirst is a binary heap. container/heap would allocate for each entry.
 type nearestFirst []reached
 
-func (n nearestFirst) Len() int           { return len(n) }
-func (n nearestFirst) Less(i, j int) bool { return n[i].lossDB < n[j].lossDB }
-func (n nearestFirst) Swap(i, j int)      { n[i], n[j] = n[j], n[i] }
-
-func (n *nearestFirst) Push(x any) {
-	r, _ := x.(reached)
-	*n = append(*n, r)
+func (n *nearestFirst) push(r reached) {
+	heap := append(*n, r)
+	i := len(heap) - 1
+	for ; i > 0 && r.lossDB < heap[(i-1)/2].lossDB; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
+	}
+	heap[i], *n = r, heap
 }
 
-func (n *nearestFirst) Pop() any {
-	last := (*n)[len(*n)-1]
-	*n = (*n)[:len(*n)-1]
-	return last
+func (n *nearestFirst) pop() reached {
+	heap, size := *n, len(*n)-1
+	first, last, i := heap[0], heap[size], 0
+	for child := 1; child < size; child = 2*i + 1 {
+		if child+1 < size && heap[child+1].lossDB < heap[child].lossDB {
+			child++
+		}
+		if heap[child].lossDB >= last.lossDB {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	heap[i], *n = last, heap[:size]
+	return first
 }

@@ -13,6 +13,7 @@ type Superposition struct {
 	segment *Segment
 	keys    []uint64 // by receiver
 	sending Set
+	listed  []int32
 	reached []outWord
 }
 
@@ -40,13 +41,22 @@ func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64,
 
 // AudibleFrom is [Superposition.Audible] for a frame that begins at another time than now.
 func (s *Superposition) AudibleFrom(start kernel.Time, senders []int32, listeners Set, occasion uint64, heard Set) {
+	clear(s.sending)
+	for _, sender := range senders {
+		s.sending.Add(int(sender))
+	}
+	s.AudibleOf(start, s.sending, listeners, occasion, heard)
+}
+
+// AudibleOf is [Superposition.AudibleFrom] for senders that are given as a set.
+func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
 	if channel.physical != nil {
 		s.audibleByPower(start, senders, listeners, occasion, heard)
 		return
 	}
 	table := channel.table
-	s.gather(table, senders)
+	table.gather(senders, s.reached)
 	cut := len(channel.cuts) > 0
 	for w, out := range s.reached {
 		if cut {
@@ -56,7 +66,7 @@ func (s *Superposition) AudibleFrom(start kernel.Time, senders []int32, listener
 		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
 			to := w<<6 | bits.TrailingZeros64(unsure)
 			draw := float64(int64(s.Draw(to, occasion)>>11)) * 0x1p-53
-			if cut && s.hearsDespiteCuts(to, draw) || !cut && s.hears(table, to, draw) {
+			if cut && s.hearsDespiteCuts(senders, to, draw) || !cut && table.hears(senders, to, draw) {
 				hears |= unsure & -unsure
 			}
 		}
@@ -64,26 +74,12 @@ func (s *Superposition) AudibleFrom(start kernel.Time, senders []int32, listener
 	}
 }
 
-// gather sets sending to the senders, and reached to where their links lead.
-func (s *Superposition) gather(table *Table, senders []int32) {
-	reached := s.reached
-	clear(s.sending)
-	clear(reached)
-	for _, sender := range senders {
-		s.sending.Add(int(sender))
-		for w, out := range table.from(int(sender))[:len(reached)] {
-			reached[w].reach |= out.reach
-			reached[w].sure |= out.sure
-		}
-	}
-}
-
 // hears stops multiplying as soon as the outcome is settled.
-func (s *Superposition) hears(table *Table, to int, draw float64) bool {
+func (t *Table) hears(sending Set, to int, draw float64) bool {
 	miss := 1.0
-	for w, in := range table.to(to)[:len(s.sending)] {
-		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {
-			if miss *= table.rate(in, senders&-senders); miss <= draw {
+	for w, in := range t.to(to)[:len(sending)] {
+		for senders := in.lossy & sending[w]; senders != 0; senders &= senders - 1 {
+			if miss *= t.rate(in, senders&-senders); miss <= draw {
 				return true
 			}
 		}
@@ -91,9 +87,9 @@ func (s *Superposition) hears(table *Table, to int, draw float64) bool {
 	return false
 }
 
-func (s *Superposition) hearsDespiteCuts(to int, draw float64) bool {
+func (s *Superposition) hearsDespiteCuts(senders Set, to int, draw float64) bool {
 	miss := 1.0
-	for from := range s.sending.All() {
+	for from := range senders.All() {
 		if miss *= s.segment.Channel.PER(from, to); miss <= draw {
 			return true
 		}

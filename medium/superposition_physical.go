@@ -6,12 +6,17 @@ import (
 	"github.com/remplictl/rempli/actors/kernel"
 )
 
-func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, listeners Set, occasion uint64, heard Set) {
+func (s *Superposition) audibleByPower(start kernel.Time, senders, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
 	p := channel.physical
 	end := start + p.usual.AirTime
-	s.gather(p.parts, senders)
+	p.parts.gather(senders, s.reached)
 	cut := len(channel.cuts) > 0
+	if s.listed = s.listed[:0]; cut {
+		for sender := range senders.All() {
+			s.listed = append(s.listed, int32(sender))
+		}
+	}
 	for w, out := range s.reached {
 		if cut {
 			out.sure = 0
@@ -21,9 +26,9 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, liste
 			to := w<<6 | bits.TrailingZeros64(unsure)
 			var miss float64
 			if !cut {
-				miss = s.missByShares(p, to, start, end)
+				miss = p.missByShares(senders, to, start, end)
 			} else {
-				miss = channel.Miss(to, s.Power(senders, to), 0, p.usual.Bytes, start, end)
+				miss = channel.Miss(to, s.Power(s.listed, to), 0, p.usual.Bytes, start, end)
 			}
 			if miss == 0 || miss < 1 && miss <= float64(int64(s.Draw(to, occasion)>>11))*0x1p-53 {
 				hears |= unsure & -unsure
@@ -34,10 +39,10 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders []int32, liste
 }
 
 // missByShares stops adding as soon as the frame is sure to arrive.
-func (s *Superposition) missByShares(p *physical, to int, start, end kernel.Time) float64 {
+func (p *physical) missByShares(sending Set, to int, start, end kernel.Time) float64 {
 	share, needed := 0.0, p.needs*p.Noise(to, start, end)/p.sureAt[to]
-	for w, in := range p.parts.to(to)[:len(s.sending)] {
-		for senders := in.lossy & s.sending[w]; senders != 0; senders &= senders - 1 {
+	for w, in := range p.parts.to(to)[:len(sending)] {
+		for senders := in.lossy & sending[w]; senders != 0; senders &= senders - 1 {
 			share += p.parts.rate(in, senders&-senders)
 		}
 		if share >= needed*certain {

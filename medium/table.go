@@ -8,7 +8,8 @@ import "math/bits"
 type Table struct {
 	stations int
 	words    int       // in a Set
-	out      []outWord // a row of words for each sender
+	out      []outWord // a row of words for each sender, then one for each octet of senders together
+	spans    []span    // of each such row
 	in       []inWord  // a row of words for each receiver
 	rates    []float32 // of the lossy links, by receiver and then by sender
 }
@@ -19,6 +20,12 @@ type outWord struct {
 	sure  uint64 // always do
 }
 
+// span is the words of a row outside which nobody is reached.
+type span struct{ first, end int32 }
+
+// An octet is that many stations with consecutive numbers. Neighbours on a line tend to send together.
+const octet = 8
+
 // inWord is the lossy links from 64 senders to one receiver.
 type inWord struct {
 	lossy uint64
@@ -28,7 +35,11 @@ type inWord struct {
 // NewTable works out model for that many stations.
 func NewTable(model Model, stations int) *Table {
 	words := len(NewSet(stations))
-	t := &Table{stations: stations, words: words, out: make([]outWord, stations*words), in: make([]inWord, stations*words)}
+	rows := stations + stations/octet
+	t := &Table{stations: stations, words: words, out: make([]outWord, rows*words), spans: make([]span, rows), in: make([]inWord, stations*words)}
+	if cable, is := model.(Cable); is {
+		model = cable.joined()
+	}
 	row, ratesTo := make([]float64, stations), make([][]float32, stations)
 	for from := range stations {
 		model.Row(from, row)
@@ -55,7 +66,56 @@ func NewTable(model Model, stations int) *Table {
 	for _, rates := range ratesTo {
 		t.rates = append(t.rates, rates...)
 	}
+	t.summarize()
 	return t
+}
+
+// summarize works out the rows of the octets, and every row's span.
+func (t *Table) summarize() {
+	for sender := range t.stations / octet * octet {
+		unite(t.from(t.stations+sender/octet), t.from(sender))
+	}
+	for row := range t.spans {
+		s := &t.spans[row]
+		for w, out := range t.from(row) {
+			if out.reach == 0 {
+				continue
+			}
+			if s.end == 0 {
+				s.first = int32(w)
+			}
+			s.end = int32(w + 1)
+		}
+	}
+}
+
+func unite(sum, row []outWord) {
+	sum = sum[:len(row)]
+	for w, out := range row {
+		sum[w].reach |= out.reach
+		sum[w].sure |= out.sure
+	}
+}
+
+// gather sets reached to where the links of the senders lead.
+func (t *Table) gather(senders Set, reached []outWord) {
+	for w := range reached {
+		reached[w] = outWord{}
+	}
+	for w, word := range senders {
+		for word != 0 {
+			const full = 1<<octet - 1
+			bit := bits.TrailingZeros64(word)
+			row := w<<6 | bit
+			if bit%octet == 0 && word>>bit&full == full {
+				row, word = t.stations+row/octet, word&^(full<<bit)
+			} else {
+				word &= word - 1
+			}
+			s := t.spans[row]
+			unite(reached[s.first:], t.out[row*t.words:][s.first:s.end])
+		}
+	}
 }
 
 func (t *Table) from(sender int) []outWord { return t.out[sender*t.words:][:t.words] }

@@ -11,12 +11,13 @@ import (
 // message or timer reaches only the incarnation that it was meant for.
 type Cell struct {
 	shard       *Shard
-	invoker     actor.MessageInvoker
+	context     actor.ReceiverContext // nil once the actor is told to stop
 	incarnation uint32
 	down        bool
 	stall       *stall
-	onWorking   func(working bool)
 
+	invoker     actor.MessageInvoker
+	onWorking   func(working bool)
 	owner, name string
 	produce     func() actor.Actor
 	pid         *actor.PID
@@ -75,17 +76,24 @@ func (c *Cell) Incarnation() uint32 { return c.incarnation }
 // Send gives the actor a message without delay, from within its shard.
 // The message is lost if the actor is down or restarts first.
 func (c *Cell) Send(message any) {
+	c.Note(message)
 	s := c.shard
-	if s.tracer != nil {
+	s.ready = append(s.ready, delivery{})
+	d := &s.ready[len(s.ready)-1]
+	d.cell, d.message, d.incarnation = c, message, c.incarnation
+}
+
+// Note shows a tracer a message that the actor's hardware has dealt with in its place.
+func (c *Cell) Note(message any) {
+	if s := c.shard; s.tracer != nil {
 		s.tracer(s.running, c, message)
 	}
-	s.ready = append(s.ready, delivery{cell: c, message: message, incarnation: c.incarnation})
 }
 
 // At gives the actor a message at a time not before now, after the messages
 // that are sent without delay. See [Timer] for one that can be moved or stopped.
 func (c *Cell) At(at Time, message any) {
-	c.shard.schedule(at, delivery{cell: c, message: message, incarnation: c.incarnation})
+	c.shard.schedule(at, c, c.incarnation, message)
 }
 
 // After is At, counted from now.

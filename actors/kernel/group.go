@@ -1,10 +1,13 @@
 package kernel
 
+import "slices"
+
 // Group advances the shards of one island together, or those of them that
 // live in this process. No shard runs more than the lookahead past another.
 type Group struct {
 	shards    []*Shard
 	next      []Time // each shard's earliest event, packed for a quick scan
+	soonest   []Time // of each block of those, so that the scan passes over idle ones
 	index     map[ShardID]int
 	lookahead Time
 	active    []int
@@ -16,6 +19,8 @@ type Group struct {
 	runActive func(i int)
 }
 
+const blockShards = 16
+
 // Crew calls job(0) to job(n-1), perhaps at the same time, and returns when all have.
 type Crew func(n int, job func(i int))
 
@@ -23,6 +28,7 @@ type Crew func(n int, job func(i int))
 // A lone shard takes [Never].
 func NewGroup(lookahead Time, shards ...*Shard) *Group {
 	g := &Group{shards: shards, lookahead: lookahead, next: make([]Time, len(shards)), index: map[ShardID]int{}, echo: Never}
+	g.soonest = make([]Time, (len(shards)+blockShards-1)/blockShards)
 	g.runActive = func(i int) { g.shards[g.active[i]].run(g.windowEnd) }
 	for i, s := range shards {
 		s.group, g.index[s.id] = g, i
@@ -32,12 +38,23 @@ func NewGroup(lookahead Time, shards ...*Shard) *Group {
 
 // Next is the time of the earliest event in any of the group's shards.
 func (g *Group) Next() Time {
-	earliest := Never
 	for i, s := range g.shards {
 		g.next[i] = s.next()
-		earliest = min(earliest, g.next[i])
+	}
+	earliest := Never
+	for b := range g.soonest {
+		g.soonest[b] = slices.Min(g.block(b))
+		earliest = min(earliest, g.soonest[b])
 	}
 	return earliest
+}
+
+func (g *Group) block(b int) []Time {
+	return g.next[b*blockShards : min((b+1)*blockShards, len(g.next))]
+}
+
+func (g *Group) expect(i int, next Time) {
+	g.next[i], g.soonest[i/blockShards] = next, min(g.soonest[i/blockShards], next)
 }
 
 // Employ has a crew run the shards of each window, or with nil the caller of
@@ -64,53 +81,57 @@ func (g *Group) Advance(end Time) Time {
 
 // window runs the shards up to end, then returns the time of the next event.
 func (g *Group) window(end Time) Time {
-	earliest, active := Never, g.active[:0]
-	for i, next := range g.next {
-		if next < end {
-			active = append(active, i)
-		} else {
-			earliest = min(earliest, next)
+	active := g.active[:0]
+	for b, soonest := range g.soonest {
+		if soonest >= end {
+			continue
 		}
+		soonest = Never
+		for i, next := range g.block(b) {
+			if next < end {
+				active = append(active, b*blockShards+i)
+			} else {
+				soonest = min(soonest, next)
+			}
+		}
+		g.soonest[b] = soonest
 	}
 	g.active, g.windowEnd = active, end
-	if g.crew != nil && len(active) > 1 {
+	shared := g.crew != nil && len(active) > 1
+	if shared {
 		g.crew(len(active), g.runActive)
-	} else {
-		for _, i := range active {
-			g.shards[i].run(end)
-		}
 	}
 	for _, i := range active {
+		// A parcel is due after the window, so its shard may have it before running.
 		s := g.shards[i]
-		g.next[i] = s.next()
-		earliest = min(earliest, g.next[i])
-		if len(s.outbox) > 0 {
-			earliest = min(earliest, g.dispatch(s))
+		if !shared {
+			s.run(end)
+		}
+		if g.expect(i, s.next()); len(s.outbox) > 0 {
+			g.dispatch(s)
 		}
 	}
-	return earliest
+	return slices.Min(g.soonest)
 }
 
-// dispatch empties a shard's outbox and returns the earliest arrival within the group.
-func (g *Group) dispatch(s *Shard) Time {
-	earliest := Never
+// dispatch empties a shard's outbox.
+func (g *Group) dispatch(s *Shard) {
 	for _, parcel := range s.outbox {
-		if g.deliver(parcel) {
-			earliest = min(earliest, parcel.At)
-		} else {
+		if !g.deliver(parcel) {
 			g.exports, g.echo = append(g.exports, parcel), min(g.echo, parcel.At+g.lookahead)
 		}
 	}
 	clear(s.outbox)
 	s.outbox = s.outbox[:0]
-	return earliest
 }
 
 func (g *Group) deliver(p Parcel) bool {
 	i, here := g.index[p.To]
 	if here {
 		g.shards[i].accept(p)
-		g.next[i] = g.shards[i].next()
+		if p.At < g.next[i] {
+			g.expect(i, p.At)
+		}
 	}
 	return here
 }

@@ -5,7 +5,12 @@ import "github.com/asynkron/protoactor-go/actor"
 // mailbox is a cell as Proto.Actor sees it. Posts go to the shard's queue.
 type mailbox Cell
 
-func (m *mailbox) PostUserMessage(message any) { (*Cell)(m).Send(message) }
+func (m *mailbox) PostUserMessage(message any) {
+	if lent := &m.shard.envelope; message == any(lent) {
+		message = lent.Message // it was forwarded, and the envelope is about to be used again
+	}
+	(*Cell)(m).Send(message)
+}
 
 func (m *mailbox) PostSystemMessage(message any) {
 	switch message.(type) {
@@ -15,12 +20,16 @@ func (m *mailbox) PostSystemMessage(message any) {
 		(*Cell)(m).setState(false, m.stall)
 		m.incarnation++
 	default:
+		if _, stops := message.(*actor.Stop); stops {
+			m.context = nil
+		}
 		m.shard.ready = append(m.shard.ready, delivery{cell: (*Cell)(m), message: message, system: true})
 	}
 }
 
 func (m *mailbox) RegisterHandlers(invoker actor.MessageInvoker, _ actor.Dispatcher) {
 	m.invoker = invoker
+	m.context, _ = invoker.(actor.ReceiverContext)
 }
 
 func (m *mailbox) Start() {}
@@ -43,7 +52,13 @@ func (c *Cell) invoke(d *delivery) {
 	default:
 		s.running = c
 		s.messages++
-		c.invoker.InvokeUserMessage(d.message)
+		if _, wrapped := d.message.(*actor.MessageEnvelope); wrapped || c.context == nil {
+			c.invoker.InvokeUserMessage(d.message)
+			return
+		}
+		// For a live actor InvokeUserMessage adds only what needs the wall clock: receive timeouts and metrics.
+		s.envelope.Message = d.message
+		c.context.Receive(&s.envelope)
 	}
 }
 
@@ -59,7 +74,7 @@ func (c *Cell) fail(reason any) {
 func (c *Cell) Halt() { c.setState(true, nil) }
 
 // OnWorking has changed called whenever the actor stops taking messages, being
-// down or hung, and whenever it takes them again. It is for the one medium that
+// down or hung, and whenever it takes them again. It is for a medium or a modem that
 // stands in for part of the actor's work.
 func (c *Cell) OnWorking(changed func(working bool)) { c.onWorking = changed }
 

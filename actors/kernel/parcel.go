@@ -43,5 +43,5 @@ func (s *Shard) accept(p Parcel) {
 		s.Violate("wiring", fmt.Sprintf("shard %d", s.id), fmt.Sprintf("nothing listens at port %#x", p.Port))
 		return
 	}
-	s.timed.push(event{max(p.At, s.now), p.Order, delivery{message: &arrival{listener, p.Data}}})
+	*s.timed.add(max(p.At, s.now), p.Order) = delivery{message: &arrival{listener, p.Data}}
 }

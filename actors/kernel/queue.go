@@ -23,10 +23,64 @@ func (e *event) before(other *event) bool {
 	return e.at < other.at || e.at == other.at && e.order < other.order
 }
 
-// eventQueue is a binary heap. container/heap would allocate for each event.
-type eventQueue []event
+// eventQueue keeps the earliest few events in a list of their own. Most events are
+// due within a slot or two, and would otherwise pass every waiting timer twice.
+type eventQueue struct {
+	count int
+	soon  [soonEvents]event // latest first, and all before the heap's
+	later eventHeap
+}
 
-func (q *eventQueue) push(e event) {
+const soonEvents = 6
+
+// next is the time of the earliest event.
+func (q *eventQueue) next() Time {
+	switch {
+	case q.count > 0:
+		return q.soon[q.count-1].at
+	case len(q.later) > 0:
+		return q.later[0].at
+	}
+	return Never
+}
+
+// add makes room for an event, and the caller fills in its delivery.
+func (q *eventQueue) add(at Time, order uint64) *delivery {
+	e := event{at: at, order: order}
+	if len(q.later) > 0 && q.later[0].before(&e) || q.count == soonEvents && q.soon[0].before(&e) {
+		return q.later.add(at, order)
+	}
+	if q.count == soonEvents {
+		*q.later.add(q.soon[0].at, q.soon[0].order) = q.soon[0].delivery
+		q.count = copy(q.soon[:], q.soon[1:])
+	}
+	i := q.count
+	for ; i > 0 && q.soon[i-1].before(&e); i-- {
+		q.soon[i] = q.soon[i-1]
+	}
+	q.count++
+	added := &q.soon[i]
+	added.at, added.order = at, order
+	return &added.delivery
+}
+
+// pop moves the earliest event to e.
+func (q *eventQueue) pop(e *event) {
+	if q.count == 0 {
+		*e = q.later.pop()
+		return
+	}
+	q.count--
+	first := &q.soon[q.count]
+	e.at, e.order, e.cell, e.message, e.incarnation = first.at, first.order, first.cell, first.message, first.incarnation
+	first.message = nil
+}
+
+// eventHeap is a binary heap. container/heap would allocate for each event.
+type eventHeap []event
+
+func (q *eventHeap) add(at Time, order uint64) *delivery {
+	e := event{at: at, order: order}
 	*q = append(*q, e)
 	heap := *q
 	i := len(heap) - 1
@@ -39,9 +93,10 @@ func (q *eventQueue) push(e event) {
 		i = parent
 	}
 	heap[i] = e
+	return &heap[i].delivery
 }
 
-func (q *eventQueue) pop() event {
+func (q *eventHeap) pop() event {
 	heap := *q
 	size := len(heap) - 1
 	first, last := heap[0], heap[size]

@@ -36,11 +36,12 @@ type Shard struct {
 	ready    []delivery // sent without delay
 	round    []delivery // being handled
 	handled  int        // of round
-	timed    eventQueue
 	sequence uint64
 	running  *Cell
 	tracer   Tracer
 	messages uint64
+	envelope actor.MessageEnvelope // of the message being handled
+	timed    eventQueue
 
 	id          ShardID
 	system      *System
@@ -81,12 +82,15 @@ func (s *Shard) Now() Time { return s.now }
 // Messages counts what actors have handled.
 func (s *Shard) Messages() uint64 { return s.messages }
 
+// Traced reports whether a tracer is installed.
+func (s *Shard) Traced() bool { return s.tracer != nil }
+
 // Trace installs a tracer, or with nil removes it.
 func (s *Shard) Trace(tracer Tracer) { s.tracer = tracer }
 
 // At runs do at a time not before now. It is for what stands outside the
 // devices, such as traffic, faults and observers.
-func (s *Shard) At(at Time, do func()) { s.schedule(at, delivery{message: do}) }
+func (s *Shard) At(at Time, do func()) { s.schedule(at, nil, 0, do) }
 
 // Violate records a broken invariant, which fails the run.
 func (s *Shard) Violate(kind, where, text string) { s.violate(kind, where, text, "") }
@@ -105,22 +109,20 @@ func (s *Shard) nextOrder() uint64 {
 	return uint64(s.id)<<sequenceBits | s.sequence
 }
 
-func (s *Shard) schedule(at Time, d delivery) uint64 {
+// schedule queues a message for one incarnation of an actor or, without a cell, for the shard itself.
+func (s *Shard) schedule(at Time, cell *Cell, incarnation uint32, message any) uint64 {
 	order := s.nextOrder()
-	s.timed.push(event{max(at, s.now), order, d})
+	d := s.timed.add(max(at, s.now), order)
+	d.cell, d.incarnation, d.message = cell, incarnation, message
 	return order
 }
 
 // next is the time of the earliest event.
 func (s *Shard) next() Time {
-	switch {
-	case len(s.ready) > 0:
+	if len(s.ready) > 0 {
 		return s.now
-	case len(s.timed) > 0:
-		return s.timed[0].at
-	default:
-		return Never
 	}
+	return s.timed.next()
 }
 
 // run handles every event before end.
@@ -136,16 +138,17 @@ func (s *Shard) runUntilPanic(end Time) (finished bool) {
 			s.recovered(reason)
 		}
 	}()
-	for {
-		s.drain()
-		if len(s.timed) == 0 || s.timed[0].at >= end {
-			s.running = nil
-			return true
-		}
-		e := s.timed.pop()
+	var e event
+	s.drain()
+	for s.timed.next() < end {
+		s.timed.pop(&e)
 		s.now = e.at
-		s.fire(&e)
+		if s.fire(&e); len(s.ready) > 0 {
+			s.drain()
+		}
 	}
+	s.running = nil
+	return true
 }
 
 func (s *Shard) drain() {
@@ -155,7 +158,9 @@ func (s *Shard) drain() {
 			s.handled++
 			d.cell.invoke(d)
 		}
-		clear(s.round)
+		for i := range s.round {
+			s.round[i].message = nil
+		}
 		s.round, s.ready, s.handled = s.ready, s.round[:0], 0
 		if len(s.round) == 0 {
 			return

@@ -14,7 +14,7 @@ type Timer struct {
 func (t *Timer) Set(cell *Cell, due Time, message any) {
 	t.due, t.message = due, message
 	if t.queued == 0 || due < t.queuedAt {
-		t.enqueue(delivery{cell: cell, message: t, incarnation: cell.incarnation})
+		t.enqueue(cell, cell.incarnation)
 	}
 }
 
@@ -27,8 +27,8 @@ func (t *Timer) Running() bool { return t.message != nil }
 // Due is when a running timer expires.
 func (t *Timer) Due() Time { return t.due }
 
-func (t *Timer) enqueue(d delivery) {
-	t.queuedAt, t.queued = t.due, d.cell.shard.schedule(t.due, d)
+func (t *Timer) enqueue(cell *Cell, incarnation uint32) {
+	t.queuedAt, t.queued = t.due, cell.shard.schedule(t.due, cell, incarnation, t)
 }
 
 // expire returns the message that e should deliver, if any.
@@ -38,7 +38,7 @@ func (t *Timer) expire(e *event) any {
 	}
 	t.queued = 0
 	if t.message != nil && t.due > e.at {
-		t.enqueue(e.delivery)
+		t.enqueue(e.cell, e.incarnation)
 		return nil
 	}
 	message := t.message
