@@ -13,6 +13,7 @@ type Channel struct {
 	cuts  []*cut
 	noise []*disturbance
 
+	revision uint64
 	physical *physical // nil if the medium gives only error rates
 }
 
@@ -20,7 +21,7 @@ type Channel struct {
 func NewChannel(table *Table) *Channel { return &Channel{table: table} }
 
 // SetTable replaces the links, as when a cable is cut. Cuts and noise stay.
-func (c *Channel) SetTable(table *Table) { c.table = table }
+func (c *Channel) SetTable(table *Table) { c.table, c.revision = table, c.revision+1 }
 
 // Reach yields, in order, the stations that may hear from when no link is cut.
 func (c *Channel) Reach(from int) iter.Seq[int] {
@@ -61,7 +62,11 @@ type cut struct{ from, to Set }
 func (c *Channel) Cut(from, to []int) (mend func()) {
 	added := &cut{c.set(from), c.set(to)}
 	c.cuts = append(c.cuts, added)
-	return func() { c.cuts = slices.DeleteFunc(c.cuts, func(other *cut) bool { return other == added }) }
+	c.revision++
+	return func() {
+		c.cuts = slices.DeleteFunc(c.cuts, func(other *cut) bool { return other == added })
+		c.revision++
+	}
 }
 
 func (c *Channel) set(stations []int) Set {

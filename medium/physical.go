@@ -49,7 +49,7 @@ func (c *Channel) SetLevels(levels Levels) {
 		least, most := levels.NoiseRange(at, p.usual.AirTime)
 		quietest[at], p.sureAt[at] = least*p.needs, most*p.needs*certain
 	}
-	c.table = NewTable(shares{p, quietest, reachFloor}, len(quietest))
+	c.SetTable(NewTable(shares{p, quietest, reachFloor}, len(quietest)))
 	p.parts = NewTable(shares{p, quietest, sumFloor}, len(quietest))
 }
 
@@ -104,8 +104,13 @@ func (p *physical) per(from, to int) float64 {
 	case out.sure&(1<<(to&63)) != 0:
 		return 0
 	}
+	return missAt(p.margin(from, to))
+}
+
+// margin is how many times the SNR that it needs the usual frame has, if it is sent now.
+func (p *physical) margin(from, to int) float64 {
 	now := p.now()
-	return missAt(p.Levels.Power(from, to) / (p.needs * p.Noise(to, now, now+p.usual.AirTime)))
+	return p.Levels.Power(from, to) / (p.needs * p.Noise(to, now, now+p.usual.AirTime))
 }
 
 // Miss is the chance that a station of a physical channel misses a frame in the
