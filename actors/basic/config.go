@@ -57,7 +57,11 @@ func (c *Config) channelAt(at kernel.Time) int { return int(at/c.Slot) % c.Chann
 // nextSlot is when the channel's first slot begins that is not before from.
 func (c *Config) nextSlot(channel int, from kernel.Time) kernel.Time {
 	round := c.round()
-	return from + (kernel.Time(channel)*c.Slot-from%round+round)%round
+	wait := kernel.Time(channel)*c.Slot - from%round
+	if wait < 0 {
+		wait += round
+	}
+	return from + wait
 }
 
 // arrival is when a frame that began at start has crossed.

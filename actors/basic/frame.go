@@ -73,14 +73,19 @@ func decode(b []byte) (frame, bool) {
 	if end < payloadAt || crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
 		return frame{}, false
 	}
+	f := parse(b)
+	return f, f.delay > 0 && f.hops > 0 && (f.hasData || len(f.data) == 0)
+}
+
+// parse reads a frame that is known to be sound.
+func parse(b []byte) frame {
 	control := b[controlAt]
-	f := frame{
+	return frame{
 		kind: kind(control >> 5), hasData: control&(1<<4) != 0, delay: int(control >> 2 & 3), hops: int(control & 3),
 		master: binary.BigEndian.Uint32(b[masterAt:]), slave: binary.BigEndian.Uint32(b[slaveAt:]),
 		epoch: binary.BigEndian.Uint16(b[epochAt:]), word: binary.BigEndian.Uint16(b[wordAt:]),
-		detail: b[detailAt], data: b[payloadAt:end],
+		detail: b[detailAt], data: b[payloadAt : len(b)-crc32.Size],
 	}
-	return f, f.delay > 0 && f.hops > 0 && (f.hasData || len(f.data) == 0)
 }
 
 // backlog is what a slave still holds for a master: how many fragments (6 bits)

@@ -13,12 +13,12 @@ import (
 // master starts every exchange. This file decides what goes into a slot, and
 // outcome.go what follows from it.
 type master struct {
-	config   *Config
-	socket   *link.Socket
-	cell     *kernel.Cell
-	transmit modem
-	port     *link.Port
-	timer    kernel.Timer
+	config *Config
+	socket *link.Socket
+	cell   *kernel.Cell
+	modem  modem
+	port   *link.Port
+	timer  kernel.Timer
 
 	channels []*channel // its own that are not disabled
 	slaves   table
@@ -31,7 +31,8 @@ type channel struct {
 	number   int
 	queues   queues
 	freeAt   kernel.Time // the end of the slots that are reserved, whatever gets lost
-	exchange *exchange
+	busy     bool        // with the exchange
+	exchange exchange
 	turn     int // among data, fetches, polls and invitations
 	streak   int // urgent fragments sent out of turn
 }
@@ -48,8 +49,8 @@ type slotDue struct{}
 // maxStreak keeps urgent traffic from starving the polls that hold logins.
 const maxStreak = 3
 
-func newMaster(config *Config, socket *link.Socket, transmit modem, channels []int) *master {
-	m := &master{config: config, socket: socket, cell: socket.Cell, transmit: transmit, slaves: table{bySerial: map[uint32]*entry{}}}
+func newMaster(config *Config, socket *link.Socket, modem modem, channels []int) *master {
+	m := &master{config: config, socket: socket, cell: socket.Cell, modem: modem, slaves: table{bySerial: map[uint32]*entry{}}}
 	for _, number := range channels {
 		if config.active(number) {
 			m.channels = append(m.channels, &channel{number: number})
@@ -109,7 +110,7 @@ func (m *master) planSlot() {
 	}
 	for _, c := range m.channels {
 		from := due
-		if c.exchange != nil || len(c.queues) > 0 {
+		if c.busy || len(c.queues) > 0 {
 			from = now
 		}
 		if from != kernel.Never {
@@ -127,7 +128,7 @@ func (m *master) useSlot() {
 		if c.freeAt > now {
 			continue
 		}
-		if c.exchange != nil {
+		if c.busy {
 			m.conclude(c, nil, 0)
 		}
 		if m.config.nextSlot(c.number, now) == now {
@@ -157,7 +158,7 @@ func (m *master) sendData(c *channel) bool {
 		return false
 	}
 	send := c.queues.take(c.queues[0].Peer)
-	x := &exchange{kind: unicast, slave: m.slaves.bySerial[send.Peer], send: send}
+	x := exchange{kind: unicast, slave: m.slaves.bySerial[send.Peer], send: send}
 	switch {
 	case send.Peer == link.Broadcast:
 		x.kind = broadcast
@@ -174,7 +175,7 @@ func (m *master) keepUp(c *channel) bool {
 	if len(m.logoffs) == 0 {
 		return m.poll(c, m.slaves.duePoll(m.cell.Now()))
 	}
-	m.begin(c, &exchange{kind: logoff}, m.logoffs[0])
+	m.begin(c, exchange{kind: logoff}, m.logoffs[0])
 	m.logoffs = m.logoffs[1:]
 	return true
 }
@@ -187,7 +188,7 @@ func (m *master) invite(c *channel) bool {
 	if int(m.crowd) <= len(m.channels) {
 		m.inviteAt = kernel.Never
 	}
-	m.begin(c, &exchange{kind: invite}, link.Broadcast)
+	m.begin(c, exchange{kind: invite}, link.Broadcast)
 	return true
 }
 
@@ -195,7 +196,7 @@ func (m *master) poll(c *channel, e *entry) bool {
 	if e == nil {
 		return false
 	}
-	x := &exchange{kind: request, slave: e}
+	x := exchange{kind: request, slave: e}
 	if !e.loggedIn {
 		x.kind = accept
 	}
@@ -203,7 +204,7 @@ func (m *master) poll(c *channel, e *entry) bool {
 	return true
 }
 
-func (m *master) begin(c *channel, x *exchange, to uint32) {
+func (m *master) begin(c *channel, x exchange, to uint32) {
 	f := frame{kind: x.kind, delay: maxDelay, hops: maxDelay, master: m.socket.Serial, slave: to, epoch: m.epoch()}
 	if x.kind == invite {
 		f.word = uint16(math.Round(float64(m.crowd)))
@@ -219,7 +220,7 @@ func (m *master) begin(c *channel, x *exchange, to uint32) {
 		}
 		if x.kind.confirmed() {
 			e.asked++
-			e.pollAt = kernel.Never
+			m.slaves.planPoll(e, kernel.Never)
 			m.planFetch(e)
 		}
 	}
@@ -227,8 +228,9 @@ func (m *master) begin(c *channel, x *exchange, to uint32) {
 	if x.kind.confirmed() {
 		slots *= 2
 	}
-	x.delay, c.exchange, c.freeAt = f.delay, x, m.cell.Now()+kernel.Time(slots)*m.config.round()
-	m.transmit(m.cell.Now(), &f)
+	x.delay = f.delay
+	c.busy, c.exchange, c.freeAt = true, x, m.cell.Now()+kernel.Time(slots)*m.config.round()
+	m.modem.transmit(m.cell.Now(), &f)
 }
 
 func (m *master) epoch() uint16 { return uint16(m.cell.Incarnation()) }
@@ -236,7 +238,7 @@ func (m *master) epoch() uint16 { return uint16(m.cell.Incarnation()) }
 // leaseSeconds is how long a slave is to wait for its next frame. It outlasts the
 // master's own patience, even if only one exchange in twelve is a poll.
 func (m *master) leaseSeconds() uint16 {
-	exchanges := 12*len(m.slaves.entries)/len(m.channels) + 2*maxMisses
+	exchanges := 12*len(m.slaves.bySerial)/len(m.channels) + 2*maxMisses
 	lease := (silentPeriods+1)*m.config.PollEvery + kernel.Time(2*maxDelay*exchanges)*m.config.round()
 	return uint16(min(lease/time.Second+1, math.MaxUint16))
 }

@@ -24,14 +24,14 @@ func (m *master) hear(r *reception) {
 		return
 	}
 	c := m.channels[i]
-	x := c.exchange
-	if x == nil || !x.kind.confirmed() {
+	x := &c.exchange
+	if !c.busy || !x.kind.confirmed() {
 		return // an answer to an earlier incarnation
 	}
 	f, ok := decode(r.bytes)
 	switch {
 	case !ok && x.kind == invite:
-		c.exchange, m.inviteAt = nil, m.cell.Now()
+		c.busy, m.inviteAt = false, m.cell.Now()
 		m.crowd.collided()
 	case ok && f.epoch == m.epoch() && (x.kind == invite || f.slave == x.slave.peer.Serial):
 		m.conclude(c, &f, max(f.hops, r.hops))
@@ -40,8 +40,8 @@ func (m *master) hear(r *reception) {
 
 // conclude ends the channel's exchange, with its answer if one came.
 func (m *master) conclude(c *channel, answer *frame, hops int) {
-	x, e := c.exchange, c.exchange.slave
-	c.exchange = nil
+	x, e := &c.exchange, c.exchange.slave
+	c.busy = false
 	if x.send != nil {
 		// An unconfirmed fragment has left the queue whether or not it arrived.
 		m.port.Done(x.send, !x.kind.confirmed() || answer != nil && answer.kind == response)
@@ -103,9 +103,11 @@ func (m *master) admit(f *frame, hops int) {
 		m.drop(e, "it has forgotten its login")
 	}
 	m.logoffs = slices.DeleteFunc(m.logoffs, func(serial uint32) bool { return serial == f.slave })
-	now := m.cell.Now()
+	e, now := m.slaves.add(link.Peer{Serial: f.slave, Hops: hops, RelayOnly: f.detail == 1}), m.cell.Now()
+	e.heardAt = now
+	m.slaves.planPoll(e, now)
 	// As a fetch, the acceptance does not wait behind overdue polls.
-	m.slaves.add(&entry{peer: link.Peer{Serial: f.slave, Hops: hops, RelayOnly: f.detail == 1}, heardAt: now, pollAt: now, fetchAt: now})
+	m.slaves.planFetch(e, now, link.Critical)
 }
 
 func (m *master) answered(x *exchange, f *frame, hops int) {
@@ -114,7 +116,8 @@ func (m *master) answered(x *exchange, f *frame, hops int) {
 	if began := now - kernel.Time(x.delay-1)*m.config.round(); began >= e.heardAt || !e.loggedIn {
 		e.heardAt, e.peer.Status, e.backlog = began, f.word, backlog(f.detail)
 	}
-	e.misses, e.pollAt = 0, now+m.config.PollEvery
+	e.misses = 0
+	m.slaves.planPoll(e, now+m.config.PollEvery)
 	e.peer.Hops, e.peer.Transit = hops, m.config.transit(hops)
 	e.peer.ErrorRate *= 1 - errorWeight
 	if !e.loggedIn {
@@ -143,7 +146,7 @@ func (m *master) missed(e *entry) {
 	}
 	e.peer.ErrorRate += errorWeight * (1 - e.peer.ErrorRate)
 	m.port.Update(e.peer)
-	e.pollAt = now + m.config.PollEvery/retriesPerPeriod
+	m.slaves.planPoll(e, now+m.config.PollEvery/retriesPerPeriod)
 	e.fetchGap = min(max(2*e.fetchGap, m.config.round()), m.config.PollEvery)
 	m.planFetch(e)
 }
@@ -159,16 +162,19 @@ func (m *master) drop(e *entry, reason string) {
 // planFetch asks on as many channels at once as the slave has fragments, and
 // ever less often for one that is merely expected.
 func (m *master) planFetch(e *entry) {
-	priority, expected := m.port.Expected(e.peer.Serial)
-	switch waiting := e.backlog.fragments(); {
+	waiting := e.backlog.fragments()
+	at, priority := kernel.Never, e.backlog.priority()
+	switch {
 	case e.misses == 0 && waiting > e.asked:
-		e.fetchAt, e.fetchPriority = m.cell.Now(), e.backlog.priority()
-	case e.asked == 0 && (expected || waiting > 0):
-		e.fetchAt, e.fetchPriority = m.cell.Now()+e.fetchGap, priority
-		if !expected {
-			e.fetchPriority = e.backlog.priority()
+		at = m.cell.Now()
+	case e.asked == 0:
+		awaited, expected := m.port.Expected(e.peer.Serial)
+		if expected {
+			priority = awaited
 		}
-	default:
-		e.fetchAt = kernel.Never
+		if expected || waiting > 0 {
+			at = m.cell.Now() + e.fetchGap
+		}
 	}
+	m.slaves.planFetch(e, at, priority)
 }

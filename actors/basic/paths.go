@@ -1,7 +1,6 @@
 package basic
 
 import (
-	"slices"
 	"time"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -28,97 +27,85 @@ func (p path) hops() int { return p.relays + 1 }
 // maxDelay hops through stations that are no masters and are working.
 type paths struct {
 	segment *medium.Segment
-	surveys map[surveyKey]*survey
-	stopped medium.Set // without power, crashed or hung
+	surveys [][2]*survey // by master: down and up
+	stopped medium.Set   // without power, crashed or hung
+	stops   uint64       // how often that has changed
+	search
 }
 
-type surveyKey struct {
+// survey is the best paths between one master and each station, one way.
+type survey struct {
 	master int
 	uplink bool
+	best   []path      // by station
+	until  kernel.Time // when the next is due
+	// As they were during the search:
+	revision, stops uint64
 }
 
-type survey struct {
-	at   kernel.Time
-	best []path // by station
+// link gives the sender and the receiver of a link, from its end nearer to the master and its other.
+func (s *survey) link(near, far int) (from, to int) {
+	if s.uplink {
+		return far, near
+	}
+	return near, far
 }
 
 func newPaths(segment *medium.Segment) *paths {
-	return &paths{segment, map[surveyKey]*survey{}, medium.NewSet(len(segment.Stations))}
+	stations := len(segment.Stations)
+	ps := &paths{segment: segment, stopped: medium.NewSet(stations), search: newSearch(stations)}
+	for master, station := range segment.Stations {
+		if station.Role == medium.Master {
+			ps.surveys = append(ps.surveys, [2]*survey{{master: master}, {master: master, uplink: true}})
+		}
+	}
+	return ps
 }
 
 func (ps *paths) setWorking(station int, working bool) {
+	ps.stops++
 	if !working {
 		ps.stopped.Add(station)
 		return
 	}
 	ps.stopped.Remove(station)
-	clear(ps.surveys)
+	for _, ways := range ps.surveys {
+		ways[0].until, ways[1].until = 0, 0
+	}
 }
 
-func (ps *paths) between(master, slave int, uplink bool) path {
-	key, now := surveyKey{master, uplink}, ps.segment.Shard.Now()
-	s := ps.surveys[key]
-	if s == nil || now-s.at >= surveyEvery || ps.broken(key, slave, s.best[slave]) {
-		s = &survey{now, ps.search(key)}
-		ps.surveys[key] = s
+func (ps *paths) down(master, slave int) path { return ps.between(ps.surveys[master][0], slave) }
+
+func (ps *paths) up(master, slave int) path { return ps.between(ps.surveys[master][1], slave) }
+
+func (ps *paths) between(s *survey, slave int) path {
+	channel, now := ps.segment.Channel, ps.segment.Shard.Now()
+	// Unless something has changed, no path is broken and a search would find the same.
+	unchanged := s.best != nil && s.revision == channel.Revision() && s.stops == ps.stops && channel.Levels() == nil
+	if now < s.until && (unchanged || !ps.broken(s, slave)) {
+		return s.best[slave]
+	}
+	if s.until = now + surveyEvery; !unchanged {
+		if s.best == nil {
+			s.best = make([]path, len(ps.segment.Stations))
+		}
+		s.revision, s.stops = channel.Revision(), ps.stops
+		ps.find(s)
 	}
 	return s.best[slave]
 }
 
-// success is the chance of crossing one link, named by its end nearer to the master and its other.
-func (ps *paths) success(key surveyKey, near, far int) float64 {
-	if key.uplink {
-		near, far = far, near
-	}
-	return 1 - ps.segment.Channel.PER(near, far)
-}
-
-func (ps *paths) broken(key surveyKey, slave int, p path) bool {
+func (ps *paths) broken(s *survey, slave int) bool {
+	p, channel := &s.best[slave], ps.segment.Channel
 	if p.success == 0 {
 		return false
 	}
-	near := key.master
+	near := s.master
 	for _, relay := range p.via[:p.relays] {
-		if ps.stopped.Has(int(relay)) || ps.success(key, near, int(relay)) == 0 {
+		if ps.stopped.Has(int(relay)) || !channel.Hears(s.link(near, int(relay))) {
 			return true
 		}
 		near = int(relay)
 	}
-	return ps.success(key, near, slave) == 0
-}
-
-// search is Bellman and Ford's algorithm, stopped after maxDelay rounds.
-func (ps *paths) search(key surveyKey) []path {
-	stations := ps.segment.Stations
-	best := make([]path, len(stations))
-	improvable := false
-	for far, station := range stations {
-		if station.Role != medium.Master {
-			best[far].success = ps.success(key, key.master, far)
-			improvable = improvable || best[far].success < 1-worthAHop
-		}
-	}
-	for relays := 1; relays < maxDelay && improvable; relays++ {
-		shorter := slices.Clone(best)
-		for from := range stations {
-			for to := range ps.segment.Channel.Reach(from) {
-				near, far := from, to
-				if key.uplink {
-					near, far = to, from
-				}
-				p, toBeat := shorter[near], best[far].success
-				if shorter[far].success > 0 {
-					toBeat = max(toBeat, shorter[far].success+worthAHop)
-				}
-				if p.success <= toBeat || p.relays != relays-1 || stations[far].Role == medium.Master || ps.stopped.Has(near) {
-					continue
-				}
-				if p.success *= ps.success(key, near, far); p.success > toBeat {
-					p.via[p.relays], p.relays = int32(near), relays
-					best[far] = p
-				}
-			}
-		}
-	}
-	return best
+	return !channel.Hears(s.link(near, slave))
 }

@@ -13,12 +13,12 @@ import (
 // slave speaks only to answer a confirmed request. Since the master chooses the
 // channel, the queues of all channels are served as one.
 type slave struct {
-	config   *Config
-	socket   *link.Socket
-	transmit modem
-	port     *link.Port
-	units    []*unit
-	queues   queues
+	config *Config
+	socket *link.Socket
+	modem  modem
+	port   *link.Port
+	units  []*unit
+	queues queues
 }
 
 // unit is the login at one master, and the message that says it has run out.
@@ -26,6 +26,9 @@ type unit struct {
 	master uint32
 	epoch  uint16
 	lease  kernel.Timer
+	// As the master last stated them:
+	errorRate uint8
+	hops      int
 }
 
 func (s *slave) Receive(ctx actor.Context) {
@@ -34,6 +37,7 @@ func (s *slave) Receive(ctx actor.Context) {
 		capacity := s.config.capacity(s.config.Channels - len(s.config.Disabled))
 		capacity.PeerRoom = max(roomPerPriority, capacity.Room/2) // a dead master must not hold it all
 		s.port = s.socket.Open(capacity)
+		s.modem.filters.restarted(s.modem.station)
 	case *link.Send:
 		if s.port.Accept(m) {
 			s.queues.add(m)
@@ -60,6 +64,7 @@ func (s *slave) hear(r *reception) {
 	if u == nil && f.kind == accept {
 		u = &unit{master: f.master, epoch: f.epoch}
 		s.units = append(s.units, u)
+		s.modem.filters.loggedIn(s.modem.station, u)
 		s.port.Login(s.describe(&f))
 	}
 	switch {
@@ -77,7 +82,10 @@ func (s *slave) hear(r *reception) {
 func (s *slave) serve(u *unit, f *frame, hops int) {
 	if f.slave != link.Broadcast {
 		u.lease.Set(s.socket.Cell, s.socket.Cell.Now()+time.Duration(f.word)*time.Second, u)
-		s.port.Update(s.describe(f))
+		if f.hops != u.hops || f.detail != u.errorRate {
+			u.hops, u.errorRate = f.hops, f.detail
+			s.port.Update(s.describe(f))
+		}
 	}
 	if f.hasData {
 		s.port.Deliver(f.master, f.data, f.kind == broadcast)
@@ -98,7 +106,7 @@ func (s *slave) serve(u *unit, f *frame, hops int) {
 func (s *slave) answer(asked *frame, hops int, f *frame) {
 	f.delay, f.hops, f.master, f.epoch = asked.delay, hops, asked.master, asked.epoch
 	f.slave, f.word = s.socket.Serial, s.port.Status()
-	s.transmit(s.socket.Cell.Now()+guard-s.config.Slot+s.config.round(), f)
+	s.modem.transmit(s.socket.Cell.Now()+guard-s.config.Slot+s.config.round(), f)
 }
 
 func (s *slave) describe(f *frame) link.Peer {
@@ -118,6 +126,7 @@ func (s *slave) logOff(u *unit) {
 	if i := slices.Index(s.units, u); i >= 0 {
 		u.lease.Stop()
 		s.units = slices.Delete(s.units, i, i+1)
+		s.modem.filters.loggedOff(s.modem.station, u)
 		s.port.Logout(u.master, "")
 		s.queues.abandon(u.master, s.port)
 	}

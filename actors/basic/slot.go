@@ -5,7 +5,6 @@ import (
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
-	"github.com/remplictl/rempli/medium"
 )
 
 // slot is the actor of one logical channel. It decides which frames arrive.
@@ -13,7 +12,7 @@ type slot struct {
 	*wiring
 	cell    *kernel.Cell
 	channel int
-	answers *answers
+	answers answers
 }
 
 // answers are those that began in one slot and would each reach the master.
@@ -36,7 +35,7 @@ func (s *slot) Receive(ctx actor.Context) {
 }
 
 func (s *slot) carry(t *transmission) {
-	f, _ := decode(t.bytes) // noise has not touched it yet
+	f := parse(t.bytes) // noise has not touched it yet
 	start := s.cell.Now() - s.config.Lookahead()
 	s.segment.Record(start, s.config.Slot, t.sender, 1, t.bytes)
 	s.segment.Use.Busy += kernel.Time(f.delay-1) * s.config.Slot
@@ -47,11 +46,7 @@ func (s *slot) carry(t *transmission) {
 	case f.kind.uplink():
 		s.collect(start, t, &f)
 	case f.slave == link.Broadcast:
-		for index, station := range s.segment.Stations {
-			if station.Role != medium.Master {
-				s.down(start, t, &f, index)
-			}
-		}
+		s.spread(start, t, &f)
 	default:
 		intact := s.down(start, t, &f, s.stationOf[f.slave])
 		switch {
@@ -66,16 +61,30 @@ func (s *slot) carry(t *transmission) {
 }
 
 func (s *slot) down(start kernel.Time, t *transmission, f *frame, slave int) (intact bool) {
-	heard, intact := s.cross(t, f, slave, s.paths.between(t.sender, slave, false))
+	heard, intact := s.cross(t, f, slave, s.paths.down(t.sender, slave))
 	if heard.bytes != nil {
 		s.deliver(slave, s.config.arrival(start, f.delay), heard)
 	}
 	return intact
 }
 
+// spread carries a frame for every slave.
+func (s *slot) spread(start kernel.Time, t *transmission, f *frame) {
+	arrival, hops := s.config.arrival(start, f.delay), make([]uint8, len(s.cells))
+	for slave := len(s.paths.surveys); slave < len(hops); slave++ { // masters come first
+		switch heard, intact := s.cross(t, f, slave, s.paths.down(t.sender, slave)); {
+		case intact && s.cells[slave] != nil:
+			hops[slave] = uint8(heard.hops)
+		case heard.bytes != nil:
+			s.deliver(slave, arrival, heard)
+		}
+	}
+	s.deliverToAll(hops, arrival, t.bytes)
+}
+
 func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
 	master := s.stationOf[f.master]
-	path := s.paths.between(master, t.sender, true)
+	path := s.paths.up(master, t.sender)
 	heard, intact := s.cross(t, f, master, path)
 	switch {
 	case f.kind == response && intact:
@@ -86,9 +95,9 @@ func (s *slot) collect(start kernel.Time, t *transmission, f *frame) {
 	if heard.bytes == nil {
 		return
 	}
-	if s.answers == nil || s.answers.start != start {
-		s.answers = &answers{start: start, arrival: s.config.arrival(start, f.delay), master: master}
-		s.cell.After(guard, s.answers)
+	if s.answers.count == 0 || s.answers.start != start {
+		s.answers = answers{start: start, arrival: s.config.arrival(start, f.delay), master: master}
+		s.cell.After(guard, &s.answers)
 	}
 	s.answers.add(heard, t.sender, path, s.segment.Channel.Levels())
 }
@@ -110,6 +119,9 @@ func (s *slot) cross(t *transmission, f *frame, receiver int, p path) (heard rec
 	chance := p.success * (1 - s.config.errorRate(s.channel))
 	if p.hops() > f.delay || chance < 1 && random.Float64() >= chance {
 		return reception{}, false
+	}
+	if !s.segment.Channel.Noisy() {
+		return reception{p.hops(), t.bytes}, true
 	}
 	for _, relay := range p.via[:p.relays] {
 		// A relay passes on only what arrives whole.

@@ -2,7 +2,6 @@ package basic
 
 import (
 	"math"
-	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
@@ -11,11 +10,12 @@ import (
 // entry is what a master knows of one slave.
 type entry struct {
 	peer     link.Peer
-	loggedIn bool // otherwise it has only asked to join
-	misses   int  // confirmed requests in a row without an answer
-	asked    int  // confirmed requests under way
+	number   uint64 // in the order of joining
+	loggedIn bool   // otherwise it has only asked to join
+	misses   int    // confirmed requests in a row without an answer
+	asked    int    // confirmed requests under way
 	heardAt  kernel.Time
-	pollAt   kernel.Time
+	pollAt   kernel.Time // only the table sets this, and the time and priority of a fetch
 
 	// A fetch is a poll out of turn, for fragments that the slave has or is expected to have.
 	fetchAt       kernel.Time
@@ -25,49 +25,66 @@ type entry struct {
 	backlog       backlog
 }
 
-// table is a master's slaves, in the order in which they joined.
+// table is a master's slaves, and when each is to be asked.
 type table struct {
-	entries  []*entry
 	bySerial map[uint32]*entry
+	joined   uint64
+	polls    rota
+	fetches  [link.Priorities]rota
 }
 
-func (t *table) add(e *entry) { t.entries, t.bySerial[e.peer.Serial] = append(t.entries, e), e }
+func (t *table) add(peer link.Peer) *entry {
+	t.joined++
+	e := &entry{peer: peer, number: t.joined, pollAt: kernel.Never, fetchAt: kernel.Never}
+	t.bySerial[peer.Serial] = e
+	return e
+}
 
 func (t *table) holds(e *entry) bool { return t.bySerial[e.peer.Serial] == e }
 
 func (t *table) remove(e *entry) {
 	delete(t.bySerial, e.peer.Serial)
-	t.entries = slices.DeleteFunc(t.entries, func(other *entry) bool { return other == e })
+	t.planPoll(e, kernel.Never)
+	t.planFetch(e, kernel.Never, 0)
+}
+
+func (t *table) planPoll(e *entry, at kernel.Time) {
+	t.polls.remove(turn{e.pollAt, e})
+	e.pollAt = at
+	t.polls.add(turn{at, e})
+}
+
+func (t *table) planFetch(e *entry, at kernel.Time, priority link.Priority) {
+	t.fetches[e.fetchPriority].remove(turn{e.fetchAt, e})
+	e.fetchAt, e.fetchPriority = at, priority
+	t.fetches[priority].add(turn{at, e})
 }
 
 // nextDue is when any slave is next to be asked.
 func (t *table) nextDue() kernel.Time {
-	due := kernel.Never
-	for _, e := range t.entries {
-		due = min(due, e.pollAt, e.fetchAt)
+	due := t.polls.first().at
+	for i := range t.fetches {
+		due = min(due, t.fetches[i].first().at)
 	}
 	return due
 }
 
 // duePoll is the slave whose poll is longest overdue, or nil.
-func (t *table) duePoll(now kernel.Time) (first *entry) {
-	for _, e := range t.entries {
-		if e.pollAt <= now && (first == nil || e.pollAt < first.pollAt) {
-			first = e
-		}
+func (t *table) duePoll(now kernel.Time) *entry {
+	if first := t.polls.first(); first.at <= now {
+		return first.slave
 	}
-	return first
+	return nil
 }
 
 // dueFetch is the slave with the most urgent fetch that is due, or nil.
-func (t *table) dueFetch(now kernel.Time) (first *entry) {
-	for _, e := range t.entries {
-		if e.fetchAt <= now && (first == nil || e.fetchPriority < first.fetchPriority ||
-			e.fetchPriority == first.fetchPriority && e.fetchAt < first.fetchAt) {
-			first = e
+func (t *table) dueFetch(now kernel.Time) *entry {
+	for i := range t.fetches {
+		if first := t.fetches[i].first(); first.at <= now {
+			return first.slave
 		}
 	}
-	return first
+	return nil
 }
 
 // crowd estimates how many slaves are waiting to join. Each answers an

@@ -36,8 +36,14 @@ type wiring struct {
 	slots    []*kernel.Cell
 	observer link.Observer
 
+	// The messages of the present instant, which their receivers borrow.
+	sent  transmission
+	heard [maxDelay + 1]reception // by hops
+
 	// In the home shard only.
 	stationOf map[uint32]int
+	cells     []*kernel.Cell // nil for a station in another shard
+	filters   filters
 	paths     *paths
 }
 
@@ -48,6 +54,7 @@ func (c *Config) Wire(segment *medium.Segment, slots []*kernel.Cell, observer li
 		return w
 	}
 	w.stationOf, w.paths = map[uint32]int{}, newPaths(segment)
+	w.cells, w.filters = make([]*kernel.Cell, len(segment.Stations)), newFilters(segment.Stations)
 	for index, station := range segment.Stations {
 		w.stationOf[station.Serial] = index
 	}
@@ -57,7 +64,8 @@ func (c *Config) Wire(segment *medium.Segment, slots []*kernel.Cell, observer li
 			w.paths.setWorking(sender, data[senderBytes] == 1)
 			return
 		}
-		slots[c.channelAt(segment.Shard.Now())].Send(&transmission{sender, data[senderBytes:]})
+		w.sent = transmission{sender, data[senderBytes:]}
+		slots[c.channelAt(segment.Shard.Now())].Send(&w.sent)
 	})
 	return w
 }
@@ -67,17 +75,16 @@ func (w *wiring) Slot(index int) func() actor.Actor {
 }
 
 func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
-	w.segment.ListenAtStation(index, func(data []byte) { socket.Cell.Send(&reception{int(data[0]), data[1:]}) })
-	transmit := func(start kernel.Time, f *frame) {
-		data := binary.BigEndian.AppendUint32(make([]byte, 0, senderBytes+overheadBytes+len(f.data)), uint32(index))
-		w.segment.ToMedium(start+w.config.Lookahead(), f.appendTo(data))
+	w.segment.ListenAtStation(index, func(data []byte) { w.hand(socket.Cell, int(data[0]), data[1:]) })
+	if w.cells != nil {
+		w.cells[index] = socket.Cell
 	}
 	station := w.segment.Stations[index]
 	if station.Role == medium.Master {
-		return func() actor.Actor { return newMaster(w.config, socket, transmit, station.Channels) }
+		return func() actor.Actor { return newMaster(w.config, socket, modem{w, index}, station.Channels) }
 	}
 	socket.Cell.OnWorking(func(working bool) { w.tellWorking(index, working) })
-	return func() actor.Actor { return &slave{config: w.config, socket: socket, transmit: transmit} }
+	return func() actor.Actor { return &slave{config: w.config, socket: socket, modem: modem{w, index}} }
 }
 
 // tellWorking goes the way of a frame, since a bridge lives in another shard.
@@ -89,9 +96,38 @@ func (w *wiring) tellWorking(station int, working bool) {
 	w.segment.ToMedium(w.segment.Shard.Now()+w.config.Lookahead(), data)
 }
 
-// modem sends a frame in the slot that begins at start.
-type modem func(start kernel.Time, f *frame)
+// modem is a station's end of the wiring.
+type modem struct {
+	*wiring
+	station int
+}
+
+// transmit sends a frame in the slot that begins at start.
+func (m modem) transmit(start kernel.Time, f *frame) {
+	data := binary.BigEndian.AppendUint32(make([]byte, 0, senderBytes+overheadBytes+len(f.data)), uint32(m.station))
+	m.segment.ToMedium(start+m.config.Lookahead(), f.appendTo(data))
+}
 
 func (w *wiring) deliver(station int, at kernel.Time, r reception) {
-	w.segment.ToStation(station, at, append([]byte{byte(r.hops)}, r.bytes...))
+	w.segment.ToStation(station, at, append(append(make([]byte, 0, 1+len(r.bytes)), byte(r.hops)), r.bytes...))
+}
+
+// deliverToAll is deliver for the stations of the home shard that a frame for all has reached whole.
+// It takes their hops, or 0 for every other station.
+func (w *wiring) deliverToAll(hops []uint8, at kernel.Time, bytes []byte) {
+	w.segment.Shard.At(at, func() {
+		f := parse(bytes)
+		ignoring := w.filters.ignoring(&f)
+		for station, hops := range hops {
+			if hops > 0 && (ignoring == nil || !ignoring.Has(station)) {
+				w.hand(w.cells[station], int(hops), bytes)
+			}
+		}
+	})
+}
+
+func (w *wiring) hand(cell *kernel.Cell, hops int, bytes []byte) {
+	r := &w.heard[hops]
+	r.hops, r.bytes = hops, bytes
+	cell.Send(r)
 }
