@@ -86,23 +86,23 @@ func (c *centre) openPeriod() {
 }
 
 func (c *centre) hear(heard *bus.Heard) {
-	var f frame.Frame
-	if !f.Decode(heard.Data) {
+	f := heard.Frame()
+	if f == nil {
 		return
 	}
-	if c.noteSeeker(&f, heard.Weakness); f.To != c.socket.Serial {
+	if c.noteSeeker(f, heard.Weakness); f.To != c.socket.Serial {
 		return
 	}
-	if f.Kind == frame.Join && !c.hasRoom(bus.Repeated) || !c.acknowledge(&f, heard.End) {
+	if f.Kind == frame.Join && !c.hasRoom(bus.Repeated) || !c.acknowledge(f, heard.End) {
 		return
 	}
 	m := c.bySerial[f.Meter()]
 	known := m != nil && m.loggedIn && m.session == f.Session
 	switch {
 	case f.Kind == frame.Join && (known || !f.Has(frame.Moving)):
-		c.admit(&f, known)
+		c.admit(f, known)
 	case known:
-		c.hearMember(m, &f)
+		c.hearMember(m, f)
 	default:
 		c.tell(frame.Frame{Kind: frame.Reject, Route: f.Route, Session: f.Session})
 	}

@@ -33,6 +33,8 @@ type member struct {
 	peer      link.Peer
 	session   uint32
 	route     []uint32
+	parent    *member // on that route, once it has been looked up
+	carries   bool    // while the repeaters are being found
 	loggedIn  bool
 	confirmed bool // it is known to have had its ACCEPT
 	repeater  bool
@@ -89,7 +91,7 @@ func (c *centre) admit(join *frame.Frame, known bool) {
 
 func (c *centre) reroute(m *member, route []uint32) {
 	m.route, m.peer.Hops, m.peer.Transit = route, len(route), c.transit(len(route))
-	c.changed = true
+	m.parent, c.changed = nil, true
 	c.socket.Observer.Parent(m.peer.Serial, parentOn(route, c.socket.Serial))
 }
 
@@ -127,21 +129,20 @@ func (c *centre) refresh() {
 // reckon finds the repeaters, and stretches the intervals to what the tree allows.
 func (c *centre) reckon() {
 	c.changed = false
-	carries := map[uint32]bool{}
-	for _, m := range c.members {
-		if m.loggedIn && len(m.route) > 1 {
-			carries[parentOn(m.route, 0)] = true
-		}
-	}
+	c.findCarriers()
+	var lengths [frame.MaxHops + 1]kernel.Time // of a check, by hops
 	var checks, syncs kernel.Time
 	repeaters := 0
 	for _, m := range c.members {
 		if !m.loggedIn {
 			continue
 		}
-		promoted := carries[m.peer.Serial] && !m.repeater
-		m.repeater = carries[m.peer.Serial]
-		length := c.dialog(len(m.route), 0)
+		promoted := m.carries && !m.repeater
+		m.repeater = m.carries
+		if lengths[len(m.route)] == 0 {
+			lengths[len(m.route)] = c.dialog(len(m.route), 0)
+		}
+		length := lengths[len(m.route)]
 		checks += length
 		if m.repeater {
 			syncs += length
@@ -160,6 +161,24 @@ func (c *centre) reckon() {
 	c.pollEvery = min(c.pollEvery, longestInterval)
 	c.socket.Observer.Count("repeaters", int64(repeaters-c.readings.repeaters))
 	c.readings.repeaters = repeaters
+}
+
+// findCarriers marks those who are the parent of a meter that is logged in.
+func (c *centre) findCarriers() {
+	for _, m := range c.members {
+		m.carries = false
+	}
+	for _, m := range c.members {
+		if !m.loggedIn || len(m.route) == 1 {
+			continue
+		}
+		if m.parent == nil {
+			m.parent = c.bySerial[parentOn(m.route, 0)]
+		}
+		if m.parent != nil {
+			m.parent.carries = true
+		}
+	}
 }
 
 // unanswered plans the next try, sooner than usual, and logs the meter out after too many.

@@ -37,7 +37,7 @@ func (w *wiring) Slot(int) func() actor.Actor { return w.bus.NewActor }
 
 func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 	if w.bus != nil {
-		w.bus.PowerFrom(index, socket.Cell)
+		w.bus.Attach(index, socket.Cell)
 	}
 	modem := bus.NewModem(w.segment, &w.timing.Physics, index, socket.Cell)
 	role, readings := w.segment.Stations[index].Role, &readings{}

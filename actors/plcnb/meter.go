@@ -75,42 +75,42 @@ func (m *meter) Receive(ctx actor.Context) {
 }
 
 func (m *meter) hear(heard *bus.Heard) {
-	var f frame.Frame
-	if !f.Decode(heard.Data) {
+	f := heard.Frame()
+	if f == nil {
 		return
 	}
 	if p := m.place; p != nil {
 		if f.From == p.parent() {
 			p.parentHeard = m.now()
 		}
-		m.noteSeeker(&f, heard.Weakness)
+		m.noteSeeker(f, heard.Weakness)
 	}
 	switch f.Kind {
 	case frame.KeepAlive:
-		m.hearKeepAlive(&f, heard)
+		m.hearKeepAlive(f, heard)
 	case frame.Contention:
-		m.hearContention(&f, heard.End)
+		m.hearContention(f, heard.End)
 	case frame.Broadcast:
-		m.hearBroadcast(&f)
+		m.hearBroadcast(f)
 	}
 	if f.To != m.socket.Serial {
 		return
 	}
 	if f.Meter() != m.socket.Serial {
-		m.repeat(&f, heard.End)
-	} else if m.acknowledge(&f, heard.End) {
-		m.obey(&f)
+		m.repeat(*f, heard.End)
+	} else if m.acknowledge(f, heard.End) {
+		m.obey(f)
 	}
 }
 
 // repeat passes a frame on along its route. A meter that cannot do so stays silent.
-func (m *meter) repeat(f *frame.Frame, end kernel.Time) {
+func (m *meter) repeat(f frame.Frame, end kernel.Time) {
 	lane := bus.Polled
 	if f.Kind.Unasked() || f.Kind == frame.Reject {
 		lane = bus.Repeated
 	}
 	at := slices.Index(f.Route, m.socket.Serial)
-	if m.place == nil || at < 0 || !m.hasRoom(lane) || !m.acknowledge(f, end) {
+	if m.place == nil || at < 0 || !m.hasRoom(lane) || !m.acknowledge(&f, end) {
 		return
 	}
 	switch {
@@ -122,7 +122,7 @@ func (m *meter) repeat(f *frame.Frame, end kernel.Time) {
 	default:
 		f.To = m.place.centre
 	}
-	m.enqueue(lane, &outgoing{Frame: *f})
+	m.enqueue(lane, &outgoing{Frame: f})
 }
 
 // obey acts on a frame from the centre.
@@ -166,7 +166,7 @@ func (m *meter) settled(o *outgoing, crossed bool) {
 
 // tune has the modem pass on only what the meter would act on.
 func (m *meter) tune() {
-	filter := bus.Filter{BelowCost: unreachable}
+	filter := bus.Filter{BelowCost: unreachable, NoSeeks: m.place == nil}
 	if m.sync.level != unsynchronised {
 		filter.SyncFrom = frame.Everyone
 	}

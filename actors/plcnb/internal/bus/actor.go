@@ -14,8 +14,9 @@ type Bus struct {
 	segment  *medium.Segment
 	physics  *Physics
 	observer link.Observer
+	errors   bitErrors
 	bySerial map[uint32]int
-	supplies []*kernel.Cell // nil for a station in another shard
+	stations []*kernel.Cell // nil for a station in another shard
 }
 
 type (
@@ -25,7 +26,7 @@ type (
 
 // NewBus prepares the bus actor of a segment, in its home shard.
 func NewBus(cell *kernel.Cell, segment *medium.Segment, physics *Physics, observer link.Observer) *Bus {
-	b := &Bus{cell, segment, physics, observer, map[uint32]int{}, make([]*kernel.Cell, len(segment.Stations))}
+	b := &Bus{cell, segment, physics, observer, newBitErrors(physics.BitErrorRate), map[uint32]int{}, make([]*kernel.Cell, len(segment.Stations))}
 	for index, station := range segment.Stations {
 		b.bySerial[station.Serial] = index
 	}
@@ -33,12 +34,13 @@ func NewBus(cell *kernel.Cell, segment *medium.Segment, physics *Physics, observ
 	return b
 }
 
-// PowerFrom keeps a station's modem silent while the actor in cell is down.
-func (b *Bus) PowerFrom(station int, cell *kernel.Cell) { b.supplies[station] = cell }
+// Attach names the actor of a station in the home shard. Its modem is silent while that is down.
+func (b *Bus) Attach(station int, cell *kernel.Cell) { b.stations[station] = cell }
 
 // NewActor makes one incarnation.
 func (b *Bus) NewActor() actor.Actor {
-	return &line{Bus: b, modems: make([]modemState, len(b.segment.Stations))}
+	n := len(b.segment.Stations)
+	return &line{Bus: b, carriers: make([]carrier, n), modems: make([]modemState, n), hearers: medium.NewSet(n)}
 }
 
 func (l *line) Receive(ctx actor.Context) {
@@ -70,9 +72,10 @@ func (l *line) announceBlank() {
 	}
 }
 
-func (l *line) notify(station int, data []byte) {
-	l.segment.ToStation(station, l.now+l.physics.Propagation+l.physics.Lookahead(), data)
-}
+// noticeAt is when a station learns what its modem knows now.
+func (l *line) noticeAt() kernel.Time { return l.now + l.physics.Propagation + l.physics.Lookahead() }
+
+func (l *line) notify(station int, data []byte) { l.segment.ToStation(station, l.noticeAt(), data) }
 
 func (l *line) obey(data []byte) {
 	p := packed(data[1:])
@@ -85,7 +88,7 @@ func (l *line) obey(data []byte) {
 			l.release(m.lanes[lane])
 		}
 	case opListen:
-		m.filter = Filter{uint32(p.number()), uint32(p.number()), uint32(p.number()), p.time(), p.number() != 0}
+		m.filter = Filter{uint32(p.number()), uint32(p.number()), uint32(p.number()), p.time(), p.number() != 0, p.number() != 0}
 		m.nextSync = 0
 	case opContend:
 		c := &contender{station: station, lane: Lane(p.number())}
@@ -95,15 +98,15 @@ func (l *line) obey(data []byte) {
 	case opWithdraw:
 		l.release(m.lanes[p.number()])
 	case opSurvey:
-		l.notify(station, pack(opLoad, 0, int64(l.now-m.surveyed.at), int64(m.crowded-m.surveyed.crowded)))
-		m.surveyed = m.tally(l.now)
+		l.notify(station, pack(opLoad, 0, int64(l.now-m.surveyed.at), int64(l.carriers[station].crowded-m.surveyed.crowded)))
+		m.surveyed = l.tally(station)
 	case opAcknowledge:
-		if ack := (&transmission{data: p}); m.sendingUntil <= l.now && l.powered(station) && ack.frame.Decode(p) {
+		if ack := (&transmission{data: p}); l.carriers[station].sendingUntil <= l.now && l.powered(station) && ack.frame.Decode(p) {
 			l.transmit(station, ack)
 		}
 	}
 }
 
 func (l *line) powered(station int) bool {
-	return l.supplies[station] == nil || !l.supplies[station].Down()
+	return l.stations[station] == nil || !l.stations[station].Down()
 }

@@ -37,12 +37,18 @@ func (c *contender) count(until, slot kernel.Time) {
 }
 
 // holdBack makes a modem wait for quietAt, because of a signal that it notices at sensedAt.
-func (m *modemState) holdBack(sensedAt, quietAt, slot kernel.Time) {
-	m.quietAt = max(m.quietAt, quietAt)
-	for _, c := range m.lanes {
+func (l *line) holdBack(station int, sensedAt, quietAt kernel.Time) {
+	m := &l.carriers[station]
+	if m.quietAt = max(m.quietAt, quietAt); m.contenders > 0 {
+		l.interrupt(station, sensedAt)
+	}
+}
+
+func (l *line) interrupt(station int, sensedAt kernel.Time) {
+	for _, c := range l.modems[station].lanes {
 		if c != nil && !c.sent && c.due >= sensedAt {
-			c.count(sensedAt, slot)
-			c.resume(m.quietAt, slot)
+			c.count(sensedAt, l.physics.Slot)
+			c.resume(l.carriers[station].quietAt, l.physics.Slot)
 		}
 	}
 }
@@ -53,14 +59,16 @@ func (l *line) admit(c *contender) {
 	if !c.frame.Decode(c.data) {
 		panic("a station handed its modem a malformed frame")
 	}
-	c.admitted = m.tally(l.now)
-	c.resume(max(m.quietAt, l.now), l.physics.Slot)
+	c.admitted = l.tally(c.station)
+	c.resume(max(l.carriers[c.station].quietAt, l.now), l.physics.Slot)
+	l.carriers[c.station].contenders++
 	m.lanes[c.lane], l.contenders = c, append(l.contenders, c)
 }
 
 func (l *line) release(c *contender) {
 	if c != nil {
 		l.modems[c.station].lanes[c.lane] = nil
+		l.carriers[c.station].contenders--
 		at := slices.Index(l.contenders, c)
 		l.contenders = slices.Delete(l.contenders, at, at+1)
 	}
@@ -68,7 +76,7 @@ func (l *line) release(c *contender) {
 
 func (l *line) finish(c *contender, result Result) {
 	l.release(c)
-	m, then := &l.modems[c.station], c.admitted
+	m, then := &l.carriers[c.station], c.admitted
 	l.notify(c.station, pack(opOutcome, 0, int64(c.lane), int64(c.Token), int64(result), c.Slots,
 		m.collisions-then.collisions, int64(l.now-then.at), int64(m.crowded-then.crowded)))
 }
@@ -85,7 +93,7 @@ func (l *line) firstDue() *contender {
 }
 
 func (l *line) expire(c *contender) {
-	m, slot := &l.modems[c.station], l.physics.Slot
+	m, slot := &l.carriers[c.station], l.physics.Slot
 	switch {
 	case !l.powered(c.station):
 		l.release(c)

@@ -61,7 +61,7 @@ func newBench(model medium.Model, stations int) *bench {
 	for i := range stations {
 		cell := shard.NewCell(string(rune('a'+i)), "station")
 		b.modems, b.cells = append(b.modems, NewModem(b.segment, &physics, i, cell)), append(b.cells, cell)
-		bus.PowerFrom(i, cell)
+		bus.Attach(i, cell)
 		cell.Spawn(nil, func() actor.Actor { return actor.ReceiveFunc(func(ctx actor.Context) { b.note(i, ctx.Message()) }) })
 	}
 	return b
@@ -193,7 +193,7 @@ func TestBitErrorsFollowTheBinomialTail(t *testing.T) {
 	for _, c := range []struct{ bytes, correctable int }{{13, 0}, {13, 1}, {60, 4}, {1, 0}} {
 		lost := 0.0
 		for range draws {
-			if p.beyondRepair(c.bytes, c.correctable, random) {
+			if newBitErrors(p.BitErrorRate).beyondRepair(c.bytes, c.correctable, random) {
 				lost++
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
+	"github.com/remplictl/rempli/medium"
 )
 
 // line is one incarnation of the bus actor. It keeps the senders' time: every
@@ -14,23 +15,34 @@ type line struct {
 	*Bus
 	now        kernel.Time
 	timer      kernel.Timer
+	carriers   []carrier
 	modems     []modemState
 	contenders []*contender    // at most one for each lane
 	onAir      []*transmission // at most one for each modem
+
+	// For the frame at hand:
+	hearers  medium.Set
+	audience audience
 }
 
-// modemState is the line as one station finds it.
-type modemState struct {
+// carrier is the line as one station finds it. Every frame changes that of all
+// who hear it, so it is kept small and apart from the rest of the modem.
+type carrier struct {
 	receiving    *transmission // the frame that has had the line to itself so far
-	carrierUntil kernel.Time   // the end of all that it hears or sends
+	until        kernel.Time   // the end of all that it hears or sends
 	quietAt      kernel.Time   // the same, with the acknowledgements that are due
-	lanes        [Lanes]*contender
 	sendingUntil kernel.Time
 	collisions   int64
 	crowded      kernel.Time
-	surveyed     tally
-	filter       Filter
-	nextSync     kernel.Time
+	contenders   int // in the modem's lanes
+}
+
+// modemState is what a station has told its modem.
+type modemState struct {
+	filter   Filter
+	nextSync kernel.Time
+	lanes    [Lanes]*contender
+	surveyed tally
 }
 
 // tally is a modem's counts at one time.
@@ -39,7 +51,9 @@ type tally struct {
 	collisions  int64
 }
 
-func (m *modemState) tally(now kernel.Time) tally { return tally{now, m.crowded, m.collisions} }
+func (l *line) tally(station int) tally {
+	return tally{l.now, l.carriers[station].crowded, l.carriers[station].collisions}
+}
 
 type transmission struct {
 	data       []byte
@@ -92,22 +106,19 @@ func (l *line) transmit(sender int, t *transmission) {
 	if t.frame.WantsAck() {
 		quietAt += l.physics.AckTime()
 	}
-	own := &l.modems[sender]
-	met := own.carrierUntil > l.now
-	own.receiving, own.sendingUntil, own.carrierUntil = nil, t.end, max(own.carrierUntil, t.end)
-	own.holdBack(l.now, quietAt, l.physics.Slot)
+	own := &l.carriers[sender]
+	met := own.until > l.now
+	own.receiving, own.sendingUntil, own.until = nil, t.end, max(own.until, t.end)
+	l.holdBack(sender, l.now, quietAt)
 
-	sensedAt, channel := l.now+l.physics.senseDelay(), l.segment.Channel
-	unasked := t.frame.Kind.Unasked()
-	for station := range channel.Reach(sender) {
-		if channel.PER(sender, station) == 1 {
-			continue
-		}
-		m := &l.modems[station]
-		if unasked || m.carrierUntil > l.now {
+	sensedAt, unasked := l.now+l.physics.senseDelay(), t.frame.Kind.Unasked()
+	l.segment.Channel.Hearers(sender, l.hearers)
+	for station := range l.hearers.All() {
+		m := &l.carriers[station]
+		if unasked || m.until > l.now {
 			m.crowded += airTime
 		}
-		if m.carrierUntil <= l.now {
+		if m.until <= l.now {
 			m.receiving = t
 		} else {
 			m.receiving, met = nil, true
@@ -115,8 +126,8 @@ func (l *line) transmit(sender int, t *transmission) {
 				m.collisions++
 			}
 		}
-		m.carrierUntil = max(m.carrierUntil, t.end)
-		m.holdBack(sensedAt, quietAt+l.physics.Propagation, l.physics.Slot)
+		m.until = max(m.until, t.end)
+		l.holdBack(station, sensedAt, quietAt+l.physics.Propagation)
 	}
 	if met {
 		l.segment.Use.Collisions++
@@ -132,15 +143,22 @@ func (l *line) arrive(t *transmission) {
 		addressee = -1
 	case l.clear(addressee, t):
 		l.receive(addressee, t)
-	case l.segment.Channel.PER(t.sender, addressee) < 1:
+	case l.segment.Channel.Hears(t.sender, addressee):
 		l.observer.Count("frames_collided", 1)
 	}
-	if !f.Timed() && f.Kind != frame.Broadcast && f.Kind != frame.Seek {
-		return
+	if f.Timed() || f.Kind == frame.Broadcast || f.Kind == frame.Seek {
+		l.overhear(t, addressee)
 	}
+	l.tellAudience(t)
+}
+
+func (l *line) overhear(t *transmission, addressee int) {
+	f, physical := &t.frame, l.segment.Channel.Levels() != nil
 	for station := range l.segment.Channel.Reach(t.sender) {
-		m := &l.modems[station]
-		if station != addressee && m.overhears(f, l.now) && l.clear(station, t) && l.receive(station, t) && f.Kind == frame.Contention {
+		if station == addressee || !physical && l.carriers[station].receiving != t {
+			continue // as clear would say, without a look at the filter
+		}
+		if m := &l.modems[station]; m.overhears(f, l.now) && l.clear(station, t) && l.receive(station, t) && f.Kind == frame.Contention {
 			m.nextSync = l.now + m.filter.SyncGap
 		}
 	}
@@ -166,10 +184,10 @@ func (l *line) receive(station int, t *transmission) bool {
 	switch {
 	case per > 0 && random.Float64() < per:
 		return false
-	case p.beyondRepair(frame.HeaderBytes, p.HeaderCorrection, random):
+	case l.errors.beyondRepair(frame.HeaderBytes, p.HeaderCorrection, random):
 		l.observer.Count("headers_beyond_repair", 1)
 		return false
-	case p.beyondRepair(len(t.data)-frame.HeaderBytes, p.BodyCorrection, random):
+	case l.errors.beyondRepair(len(t.data)-frame.HeaderBytes, p.BodyCorrection, random):
 		l.observer.Count("bodies_beyond_repair", 1)
 		return false
 	}
@@ -177,10 +195,11 @@ func (l *line) receive(station int, t *transmission) bool {
 	if data == nil {
 		return false
 	}
-	if t.frame.Kind == frame.Ack {
+	switch {
+	case t.frame.Kind == frame.Ack:
 		l.acknowledged(station, data)
-	} else {
-		l.notify(station, append(pack(opHeard, len(data), int64(t.end+p.Propagation), int64(per*16)), data...))
+	case t.frame.Kind != frame.Seek || !l.modems[station].filter.NoSeeks:
+		l.pass(station, t, data, uint8(per*weaknesses))
 	}
 	return &data[0] == &t.data[0]
 }

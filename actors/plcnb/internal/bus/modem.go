@@ -33,13 +33,14 @@ type Request struct {
 	PeriodEnd, Cycle kernel.Time
 }
 
-// Filter says which frames a modem passes on, besides SEEKs and those addressed to it.
+// Filter says which frames a modem passes on, besides those addressed to it.
 type Filter struct {
 	Parent     uint32      // whose KeepAlive frames to pass
 	BelowCost  uint32      // and those of anyone with a lower cost
 	SyncFrom   uint32      // whose CONTENTION frames to pass: a station, frame.Everyone or 0
 	SyncGap    kernel.Time // the least time between two of those
 	Broadcasts bool
+	NoSeeks    bool
 }
 
 // Result is how a request ended.
@@ -61,6 +62,7 @@ type (
 		// of all frames that are missed at that level.
 		Weakness uint8
 		Data     []byte
+		frame    *frame.Frame
 	}
 
 	// Outcome ends a request.
@@ -133,6 +135,7 @@ func NewModem(segment *medium.Segment, physics *Physics, station int, cell *kern
 		case opHeard:
 			heard := &Heard{End: p.time(), Weakness: uint8(p.number())}
 			heard.Data = p
+			heard.decode()
 			cell.Send(heard)
 		case opOutcome:
 			cell.Send(&Outcome{Lane(p.number()), uint32(p.number()), Result(p.number()), p.number(), p.number(), Load{p.time(), p.time()}})
@@ -154,11 +157,14 @@ func (m *Modem) Reset() { m.post(pack(opReset, 0, m.station)) }
 
 // Listen sets the filter.
 func (m *Modem) Listen(f Filter) {
-	var broadcasts int64
-	if f.Broadcasts {
-		broadcasts = 1
+	m.post(pack(opListen, 0, m.station, int64(f.Parent), int64(f.BelowCost), int64(f.SyncFrom), int64(f.SyncGap), bit(f.Broadcasts), bit(f.NoSeeks)))
+}
+
+func bit(set bool) int64 {
+	if set {
+		return 1
 	}
-	m.post(pack(opListen, 0, m.station, int64(f.Parent), int64(f.BelowCost), int64(f.SyncFrom), int64(f.SyncGap), broadcasts))
+	return 0
 }
 
 // Contend puts a frame into a lane, in place of any other.

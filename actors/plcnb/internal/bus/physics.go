@@ -42,15 +42,20 @@ func (p *Physics) AckTime() kernel.Time {
 // senseDelay is how long a transmission stays unnoticed by others.
 func (p *Physics) senseDelay() kernel.Time { return p.Propagation + p.Slot/2 }
 
+// bitErrors is a bit error rate, as that of the exponential gaps between errors.
+type bitErrors float64
+
+func newBitErrors(rate float64) bitErrors { return bitErrors(-math.Log1p(-rate)) }
+
 // beyondRepair draws the bit errors of one part of a frame, as the gaps between
 // them, and reports whether there are more than can be corrected.
-func (p *Physics) beyondRepair(bytes, correctable int, random *rand.Rand) bool {
-	if p.BitErrorRate == 0 {
+func (perBit bitErrors) beyondRepair(bytes, correctable int, random *rand.Rand) bool {
+	if perBit == 0 {
 		return false
 	}
-	left, perBit := float64(8*bytes), -math.Log1p(-p.BitErrorRate)
+	left := float64(8 * bytes)
 	for range correctable + 1 {
-		if left -= math.Floor(random.ExpFloat64()/perBit) + 1; left < 0 {
+		if left -= math.Floor(random.ExpFloat64()/float64(perBit)) + 1; left < 0 {
 			return false
 		}
 	}
