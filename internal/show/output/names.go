@@ -3,6 +3,8 @@ package output
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 )
 
@@ -30,4 +32,13 @@ func someOf(names []string) string {
 		return strings.Join(names, ", ")
 	}
 	return fmt.Sprintf("%s and %s more", strings.Join(names[:shown-1], ", "), Count(len(names)-shown+1))
+}
+
+// NamesIn lists the names that any of the maps has, with meter-2 before meter-10.
+func NamesIn[V any](named ...map[string]V) (names []string) {
+	for _, each := range named {
+		names = slices.AppendSeq(names, maps.Keys(each))
+	}
+	slices.SortFunc(names, compareNames)
+	return slices.Compact(names)
 }

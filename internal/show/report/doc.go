@@ -1,8 +1,8 @@
-// Package report writes report.html: one file that shows a run or a sweep and
-// needs no network. Its map and device panel also serve a live network, through
-// [Network], [MapScript] and [Style].
+// Package report writes report.html: one file that shows a run, a sweep, advice,
+// risks or the differences of two runs, and needs no network. Its map and device
+// panel also serve a live network, through [Network], [MapScript] and [Style].
 //
 // The scripts in assets are typed with JSDoc: `npm install && npx tsc` checks them.
 //
-// It imports the plan, the result, sweeps, and their wording in output and expect.
+// It imports the plan, the result, sweeps, diffs, and their wording in output and expect.
 package report

@@ -12,11 +12,13 @@ import (
 
 // The colours of classes of devices. Colour-blind readers can tell them apart.
 const (
-	blue  = "#2b7bba"
-	amber = "#f0b429"
-	red   = "#c22032"
-	black = "#1c2733"
-	grey  = "#c3cad3"
+	blue     = "#2b7bba"
+	paleBlue = "#8fc3dd"
+	purple   = "#6d28a8"
+	amber    = "#f0b429"
+	red      = "#c22032"
+	black    = "#1c2733"
+	grey     = "#c3cad3"
 )
 
 // findingsData is what the script of a page of advice, risks or differences takes: a map with a list beside it.

@@ -56,6 +56,7 @@ function showFindings(data) {
   const list = new FindingList(data);
   const view = new NetworkView(byId("network"), data.network, { list: list.element, colourings: data.colourings, scales: false });
   view.setState(data.state);
+  byId("network").classList.toggle("mapless", data.network.sites.length === 0);
 
   let opened = false;
   list.onChoose = (index) => {
