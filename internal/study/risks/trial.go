@@ -1,0 +1,178 @@
+package risks
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/remplictl/rempli/actors/link"
+	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
+)
+
+// Every read is as small as that of a traffic block which sets no sizes, and as many are under way.
+const (
+	requestBytes, responseBytes = 16, 64
+	parallelReads               = 4
+)
+
+// The three rounds of reads in a trial.
+const (
+	warmUpRound  = "warm-up"
+	failureRound = "during"
+	repairRound  = "after"
+)
+
+var errPartial = errors.New("a run was stopped early")
+
+// schedule is when things happen in each of an island's trials.
+type schedule struct {
+	// warmUp begins a round of reads, so that routes exist which the failure can break.
+	warmUp time.Duration
+	strike time.Duration
+	// watch is how long the failure lasts, and then how long the repair is watched.
+	watch   time.Duration
+	timeout time.Duration // of one try
+}
+
+// trial is one run of an island.
+type trial struct {
+	schedule
+	fault     *plan.Fault // nil in a run without a failure
+	powered   []int       // the meters that are read from the strike on
+	returning []int       // those that are read from the repair on
+}
+
+// plan has all three rounds even if one is empty, since their places are the numbers under which they travel.
+func (t *trial) plan(base *plan.Plan, is *island) *plan.Plan {
+	round := func(name string, to []int, start, window time.Duration) plan.Traffic {
+		return plan.Traffic{
+			Name: name, Kind: plan.Request, To: to, Size: requestBytes, ResponseSize: responseBytes, Priority: link.Normal,
+			Start: start, Timeout: t.timeout, Deadline: plan.Deadline{After: window, Parallel: parallelReads},
+		}
+	}
+	p := *base
+	p.Traffic = []plan.Traffic{
+		round(warmUpRound, is.meters, t.warmUp, t.strike-t.warmUp),
+		// An instant after the strike and the repair, whichever shard applies these.
+		round(failureRound, t.powered, t.strike+1, t.watch-2),
+		round(repairRound, t.returning, t.strike+t.watch+1, t.watch-1),
+	}
+	if p.Duration = t.strike + t.watch; len(t.returning) > 0 {
+		p.Duration += t.watch
+	}
+	if t.fault != nil {
+		fault := *t.fault
+		fault.Name, fault.At, fault.Duration = unusedName(base.Faults), t.strike, t.watch
+		p.Faults = append(slices.Clip(p.Faults), fault)
+	}
+	return p.Only(is.segment)
+}
+
+func unusedName(faults []plan.Fault) string {
+	name := "risk"
+	for slices.ContainsFunc(faults, func(f plan.Fault) bool { return f.Name == name }) {
+		name += "+"
+	}
+	return name
+}
+
+// complete runs a plan to its end, or fails.
+func (s *study) complete(ctx context.Context, p *plan.Plan) (*result.Result, error) {
+	r, err := s.Run(ctx, p)
+	if err == nil && r.Partial {
+		err = cmp.Or(ctx.Err(), errPartial)
+	}
+	return r, err
+}
+
+// readTimes says how long after a round's start each of its meters was read, and which were not.
+// It holds for the meters that are in no later round.
+func (s *study) readTimes(r *result.Result, round string, meters []int, start time.Duration) (took map[int]time.Duration, missed []int) {
+	took = make(map[int]time.Duration, len(meters))
+	unread := map[string]bool{}
+	for _, miss := range r.Traffic[round].Collection.Missed {
+		unread[miss.Device] = true
+	}
+	for _, meter := range meters {
+		if name := s.plan.Devices[meter].Name; unread[name] {
+			missed = append(missed, meter)
+		} else {
+			took[meter] = seconds(r.Devices[name].LastDeliveredS) - start
+		}
+	}
+	return took, missed
+}
+
+// outcome is what a simulation has shown of an effect. It names only meters that count.
+type outcome struct {
+	unlinked []int // they have power, and were not read before the repair
+	delayed  []int // they were, but later than without the failure
+	recovery time.Duration
+
+	repaired    bool // some had to come back after the repair
+	afterRepair time.Duration
+	notBack     []int
+
+	violations []result.Violation
+}
+
+// simulate takes a second run if other meters are lost than were forecast, since
+// the run must be told beforehand which to read after the repair. The two are the same until then.
+func (s *study) simulate(ctx context.Context, e *effect) (*outcome, error) {
+	is := e.island
+	t := &trial{schedule: is.schedule, fault: &e.first.fault, powered: without(is.meters, e.down)}
+	run := func(expected []int) (*result.Result, error) {
+		t.returning = merged(is.counted(e.down), expected)
+		return s.complete(ctx, t.plan(s.plan, is))
+	}
+	r, err := run(e.forecast.lost)
+	if err != nil {
+		return nil, err
+	}
+	watched := is.counted(t.powered)
+	took, missed := s.readTimes(r, failureRound, watched, t.strike)
+	if !slices.Equal(missed, e.forecast.lost) {
+		if r, err = run(missed); err != nil {
+			return nil, err
+		}
+		took, missed = s.readTimes(r, failureRound, watched, t.strike)
+	}
+	o := &outcome{unlinked: missed, repaired: len(t.returning) > 0, violations: r.Violations}
+	for _, meter := range watched {
+		if took[meter] > is.usual[meter] {
+			o.delayed, o.recovery = append(o.delayed, meter), max(o.recovery, took[meter])
+		}
+	}
+	if o.repaired {
+		took, o.notBack = s.readTimes(r, repairRound, t.returning, t.strike+t.watch)
+		o.afterRepair = longest(took)
+	}
+	return o, nil
+}
+
+func longest(times map[int]time.Duration) (most time.Duration) {
+	for _, took := range times {
+		most = max(most, took)
+	}
+	return most
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+func among(sorted []int, device int) bool {
+	_, found := slices.BinarySearch(sorted, device)
+	return found
+}
+
+func without(devices, sorted []int) []int {
+	return slices.DeleteFunc(slices.Clone(devices), func(device int) bool { return among(sorted, device) })
+}
+
+func merged(lists ...[]int) []int {
+	all := slices.Concat(lists...)
+	slices.Sort(all)
+	return slices.Compact(all)
+}
