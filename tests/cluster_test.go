@@ -99,14 +99,17 @@ func TestClusterServesSweepAndChaos(t *testing.T) {
 	r := newRig(t)
 	workers := r.workers(2)
 	outcome := func(args ...string) string {
-		var fields struct{ Points, Aims, Faults, Failures json.RawMessage }
+		var fields struct{ Points, Aims, Faults, Failures, Risks json.RawMessage }
 		text := r.start(append(args, "--json", "--out", t.TempDir())...).wantStatus(0).stdout.String()
 		if err := json.Unmarshal([]byte(text), &fields); err != nil {
 			t.Fatal(err)
 		}
-		return string(slices.Concat(fields.Points, fields.Aims, fields.Faults, fields.Failures))
+		return string(slices.Concat(fields.Points, fields.Aims, fields.Faults, fields.Failures, fields.Risks))
 	}
-	for _, args := range [][]string{{"sweep", districtsFile, "--var", "meters=3,4", "--seeds", "2"}, {"chaos", "testdata/scenarios/two_level.hcl", "--runs", "8"}} {
+	for _, args := range [][]string{
+		{"sweep", districtsFile, "--var", "meters=3,4", "--seeds", "2"}, {"chaos", "testdata/scenarios/two_level.hcl", "--runs", "8"},
+		{"risks", "testdata/scenarios/two_level.hcl", "--out", t.TempDir(), "--force"},
+	} {
 		if here, there := outcome(args...), outcome(append(args, "--cluster", workers[0].address)...); here == "" || here != there {
 			t.Errorf("%s differs:\n%s\n%s", args[0], here, there)
 		}

@@ -137,8 +137,12 @@ func (s *study) effects(key func(*effect) string) (distinct []*effect) {
 // byCause is the same for effects that stop the same devices and cut the same spans.
 func byCause(e *effect) string { return fmt.Sprint(e.island.segment, e.down, e.changed, e.spans) }
 
-// byLinks is also the same for cuts in a ring that leave the same error rates. On a circuit these are not all that counts.
+// byLinks is also the same for effects that differ only in links on which no meter depends, and for
+// cuts in a ring that leave the same error rates. On a circuit these rates are not all that counts.
 func (s *study) byLinks(e *effect) string {
+	if e.forecast.open == 0 && len(e.down) > 0 {
+		return fmt.Sprint(e.island.segment, e.down, e.forecast.lost)
+	}
 	if e.changed == plan.None || s.plan.Segments[e.changed].Medium.Circuit != nil {
 		return byCause(e)
 	}

@@ -93,7 +93,7 @@ func (s *study) why(p *part, r *Risk) string {
 	case r.Basis == Simulated:
 		return "It was failed in a simulation."
 	case r.Basis == Alike && r.SameAs != "":
-		return "It stops the same devices and leaves the same links as " + r.SameAs + ", which was simulated."
+		return "It stops the same devices as " + r.SameAs + ", which was simulated, and differs in no link that a meter depends on."
 	case r.Basis == Alike:
 		return "In each island it does the same as a failure that was simulated."
 	case r.Basis == Estimated:

@@ -89,7 +89,11 @@ node "stranded" {}
 `
 
 func TestEachMeterOfAChainTakesThoseBehindIt(t *testing.T) {
-	for _, protocol := range []string{"rempli", "basic", "g3", "plcnb-contention", "plcnb-interrogation"} {
+	protocols := []string{"rempli", "basic", "g3", "plcnb-contention", "plcnb-interrogation"}
+	if testing.Short() {
+		protocols = protocols[:1]
+	}
+	for _, protocol := range protocols {
 		r := ranked(t, parsed(t, fmt.Sprintf(meterChain, protocol)), Options{})
 		wantLosses(t, r, map[string][2]int{"ap": {0, 3}, "m-0": {0, 2}, "m-1": {0, 1}})
 		if first := riskOf(t, r, "m-0"); first.RecoveryS != nil || first.AfterRepairS == nil || !slices.Equal(first.Meters.LoseLink, []string{"m-1", "m-2"}) {
@@ -215,6 +219,9 @@ func TestWhatIsBeyondTheLimitIsCalledEstimated(t *testing.T) {
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes a study twice")
+	}
 	p := onGrid(t, villages, `access_point_at = "secondary"`, "")
 	one, four := ranked(t, p, Options{}), ranked(t, p, Options{Parallel: parallel.Fixed(4)})
 	if !reflect.DeepEqual(one, four) {

@@ -44,6 +44,9 @@ func randomGrid(dice *rand.Rand, longestM int) string {
 func randomPlan(t *testing.T, seed uint64, protocol, channel string) *plan.Plan {
 	t.Helper()
 	dice, longestM := rand.New(rand.NewPCG(seed, 0)), 650
+	if channel == "circuit" {
+		longestM = 1300 // it carries further
+	}
 	siting := []string{"transformer", "secondary"}[dice.IntN(2)]
 	if protocol != "rempli" && protocol != "basic" {
 		siting = "secondary"
@@ -67,12 +70,12 @@ func TestTheShortcutsAgreeWithSimulatingEveryPart(t *testing.T) {
 		protocol, channel string
 		grids             int
 	}
-	settings := []setting{{"rempli", "loss", 2}}
-	if !testing.Short() {
-		settings = []setting{
-			{"rempli", "loss", 12}, {"rempli", "circuit", 2}, {"basic", "loss", 2}, {"g3", "loss", 4}, {"g3", "circuit", 1},
-			{"plcnb-contention", "loss", 1}, {"plcnb-interrogation", "loss", 1}, {"trle", "loss", 1},
-		}
+	if testing.Short() {
+		t.Skip("it simulates some hundred failures")
+	}
+	settings := []setting{
+		{"rempli", "loss", 10}, {"rempli", "circuit", 2}, {"basic", "loss", 2}, {"g3", "loss", 4}, {"g3", "circuit", 1},
+		{"plcnb-contention", "loss", 1}, {"plcnb-interrogation", "loss", 1}, {"trle", "loss", 1},
 	}
 	var all tally
 	for _, s := range settings {

@@ -14,7 +14,7 @@ import (
 const (
 	// The worst effects are simulated even where the links settle what is lost, for
 	// the time after the repair. The first few go before any that the links leave open.
-	worstFirst, worstSimulated = 10, 100
+	worstFirst, worstSimulated = 3, 100
 	// workLimit bounds the simulations by default, in messages between actors. Unlike
 	// a limit on wall time, it gives the same ranking on every machine.
 	workLimit = 1_000_000_000
@@ -104,7 +104,7 @@ func (s *study) choose(effects []*effect) (chosen []*effect) {
 	for _, e := range effects {
 		harm[e] = len(e.island.counted(e.down)) + len(e.forecast.lost)
 	}
-	slices.SortStableFunc(effects, func(a, b *effect) int { return cmp.Or(harm[b]-harm[a], b.forecast.open-a.forecast.open) })
+	slices.SortStableFunc(effects, func(a, b *effect) int { return harm[b] - harm[a] })
 	var spare []*effect
 	for rank, e := range effects {
 		switch {
@@ -115,6 +115,7 @@ func (s *study) choose(effects []*effect) (chosen []*effect) {
 		}
 	}
 	needed := len(chosen)
+	slices.SortStableFunc(chosen[min(worstFirst, needed):], func(a, b *effect) int { return harm[b] + b.forecast.open - harm[a] - a.forecast.open })
 	chosen = append(chosen, spare...)
 	if chosen = chosen[:s.affordable(chosen)]; s.Planned != nil {
 		s.Planned(len(chosen), max(needed-len(chosen), 0))
@@ -126,10 +127,9 @@ func (s *study) affordable(effects []*effect) int {
 	if s.Runs > 0 || s.All {
 		return min(len(effects), cmp.Or(s.Runs, len(effects)))
 	}
-	var work uint64
+	var work float64
 	for n, e := range effects {
-		// A failure and its repair take about twice the work of the run without them.
-		if work += 2 * e.island.calm.Engine.Messages; work > workLimit && n >= worstFirst {
+		if work += e.island.work(); work > workLimit && n >= worstFirst {
 			return n
 		}
 	}

@@ -28,6 +28,7 @@ type island struct {
 
 	surveyed bool
 	schedule
+	glance time.Duration // in which a round should read every meter, or 0 if some were never read
 	// usual has the meters that count, each with the time from a round's start after which it is late.
 	usual map[int]time.Duration
 	round time.Duration  // the longest that reading all of these took
@@ -112,7 +113,10 @@ func (s *study) pace(ctx context.Context, is *island) error {
 		if err != nil {
 			return err
 		}
-		took, _ := s.readTimes(r, warmUpRound, is.meters, t.warmUp)
+		took, missed := s.readTimes(r, warmUpRound, is.meters, t.warmUp)
+		if len(missed) == 0 {
+			is.glance = lateFactor*longest(took) + lateMargin
+		}
 		if most = ninthDecile(took); most < window/2 || try == doublings {
 			break
 		}
@@ -137,12 +141,12 @@ func (s *study) control(ctx context.Context, is *island) error {
 		t := &trial{schedule: is.schedule, powered: is.meters}
 		t.strike += time.Duration(n) * is.watch / 8
 		p := t.plan(s.plan, is)
-		r, err := s.complete(ctx, p)
+		p.Duration = t.strike + is.watch/2
+		r, err := s.untilRead(ctx, p, steady, t.strike, is.glance)
 		if err != nil {
 			return err
 		}
 		took, _ := s.readTimes(r, failureRound, steady, t.strike)
-		maps.DeleteFunc(took, func(_ int, d time.Duration) bool { return d > is.watch/2 })
 		for meter, d := range took {
 			took[meter] = max(d, slowest[meter])
 		}
@@ -182,6 +186,11 @@ func (s *study) noteParents(ctx context.Context, is *island, calm *plan.Plan) er
 		note(r)
 	}
 	return err
+}
+
+// work estimates the messages of a trial with a repair. About half of those of the calm run come with time alone.
+func (is *island) work() float64 {
+	return float64(is.calm.Engine.Messages) * (1 + (is.strike+2*is.watch).Seconds()/is.calm.SimulatedS) / 2
 }
 
 // retryGap is the longest pause of a round before it tries a meter again.

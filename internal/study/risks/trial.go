@@ -88,6 +88,21 @@ func (s *study) complete(ctx context.Context, p *plan.Plan) (*result.Result, err
 	return r, err
 }
 
+// untilRead runs a trial for a glance past its strike, and goes on to its end only if some of the meters are unread by then.
+func (s *study) untilRead(ctx context.Context, p *plan.Plan, meters []int, strike, glance time.Duration) (*result.Result, error) {
+	if short := *p; glance > 0 && strike+glance < p.Duration {
+		short.Duration = strike + glance
+		r, err := s.complete(ctx, &short)
+		if err != nil {
+			return nil, err
+		}
+		if _, missed := s.readTimes(r, failureRound, meters, strike); len(missed) == 0 {
+			return r, nil
+		}
+	}
+	return s.complete(ctx, p)
+}
+
 // readTimes says how long after a round's start each of its meters was read, and which were not.
 // It holds for the meters that are in no later round.
 func (s *study) readTimes(r *result.Result, round string, meters []int, start time.Duration) (took map[int]time.Duration, missed []int) {
@@ -97,7 +112,7 @@ func (s *study) readTimes(r *result.Result, round string, meters []int, start ti
 		unread[miss.Device] = true
 	}
 	for _, meter := range meters {
-		if name := s.plan.Devices[meter].Name; unread[name] {
+		if name := s.plan.Devices[meter].Name; unread[name] || seconds(r.Devices[name].LastDeliveredS) < start {
 			missed = append(missed, meter)
 		} else {
 			took[meter] = seconds(r.Devices[name].LastDeliveredS) - start
@@ -124,15 +139,17 @@ type outcome struct {
 func (s *study) simulate(ctx context.Context, e *effect) (*outcome, error) {
 	is := e.island
 	t := &trial{schedule: is.schedule, fault: &e.first.fault, powered: without(is.meters, e.down)}
+	watched := is.counted(t.powered)
 	run := func(expected []int) (*result.Result, error) {
-		t.returning = merged(is.counted(e.down), expected)
-		return s.complete(ctx, t.plan(s.plan, is))
+		if t.returning = merged(is.counted(e.down), expected); len(t.returning) > 0 {
+			return s.complete(ctx, t.plan(s.plan, is))
+		}
+		return s.untilRead(ctx, t.plan(s.plan, is), watched, t.strike, longest(is.usual))
 	}
 	r, err := run(e.forecast.lost)
 	if err != nil {
 		return nil, err
 	}
-	watched := is.counted(t.powered)
 	took, missed := s.readTimes(r, failureRound, watched, t.strike)
 	if !slices.Equal(missed, e.forecast.lost) {
 		if r, err = run(missed); err != nil {
