@@ -108,7 +108,7 @@ func TestClusterServesSweepAndChaos(t *testing.T) {
 	}
 	for _, args := range [][]string{
 		{"sweep", districtsFile, "--var", "meters=3,4", "--seeds", "2"}, {"chaos", "testdata/scenarios/two_level.hcl", "--runs", "8"},
-		{"risks", "testdata/scenarios/two_level.hcl", "--out", t.TempDir(), "--force"},
+		{"risks", "testdata/scenarios/two_level.hcl"},
 	} {
 		if here, there := outcome(args...), outcome(append(args, "--cluster", workers[0].address)...); here == "" || here != there {
 			t.Errorf("%s differs:\n%s\n%s", args[0], here, there)
