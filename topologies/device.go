@@ -23,6 +23,7 @@ func (l *loader) decodeDevice(b *block) {
 	default:
 		d.Upstream = segment()
 	}
+	l.decodeAt(b, &d)
 	b.integer("phase", &d.Phase, 1, 3)
 	if filter := false; d.Kind == plan.Node && b.flag("filter", &filter) && filter && d.Upstream != plan.None {
 		l.filtered[len(l.plan.Devices)] = true

@@ -130,7 +130,7 @@ func (g *importedGrid) medium(s *site, segment *grid.Segment) plan.Medium {
 		buses[station] = g.seat(s, station, segment.Head)
 	}
 	segment.Lay(buses)
-	m := plan.Medium{Kind: "cable", Cable: &segment.Cable, Junctions: segment.Places, Measured: g.measured()[s.index]}
+	m := plan.Medium{Kind: "cable", Cable: &segment.Cable, Junctions: segment.Places, Spots: segment.Spots, Measured: g.measured()[s.index]}
 	if g.isCircuit {
 		m.Kind, m.Circuit = "circuit", g.circuit(s, segment)
 		g.noteReach(s, &m)

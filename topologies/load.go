@@ -94,7 +94,7 @@ func load(source []byte, name, folder string, options Options) (*Topology, error
 		reporter: reporter{file: name, source: source},
 		folder:   folder,
 		plan:     &plan.Plan{Name: filepath.Base(name), Duration: time.Hour, Seed: 1, Supervision: supervision.DefaultPolicy()},
-		draft:    draft{source: source, overrides: map[string]cty.Value{}, inputs: map[string]*input{}},
+		draft:    draft{source: source, name: name, folder: folder, parts: options.Parts, overrides: map[string]cty.Value{}, inputs: map[string]*input{}},
 		budget:   expression.NewBudget(),
 		shapes:   map[*hclsyntax.Block]*shape{},
 		filtered: map[int]bool{},
@@ -143,6 +143,7 @@ func (l *loader) decode(file *block, options Options) {
 	for _, b := range file.named("expect", "name") {
 		l.decodeExpect(b)
 	}
+	l.decodeAdvise(file.child("advise"))
 	l.reportUnknown()
 }
 

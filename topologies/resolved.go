@@ -26,15 +26,17 @@ type Changes struct {
 	DropExpectations bool
 	Faults           []plan.Fault       // added after those that remain
 	Fitted           []*circuit.Network // written into their circuit blocks
+	Installs         []plan.Install     // not together with Fitted
 	Append           string             // more blocks, as HCL
 }
 
 // resolved is the source with all that came from outside written in: the
 // variables' values, and the seed and duration that t.Plan has now.
 // Its paths lead to the copies that [Topology.Save] makes.
-func (t *Topology) resolved(changes Changes) []byte {
+func (t *Topology) resolved(changes Changes) []byte { return t.rewrite(changes, t.draft.relocations()) }
+
+func (t *Topology) rewrite(changes Changes, edits []edit) []byte {
 	d := &t.draft
-	edits := d.relocations()
 	if !changes.DropTraffic {
 		edits = append(edits, d.trafficDefaults...)
 	}
@@ -49,6 +51,7 @@ func (t *Topology) resolved(changes Changes) []byte {
 			}
 		default:
 			edits = append(edits, d.fitEdits(b, changes.Fitted)...)
+			edits = append(edits, t.installEdits(b, changes.Installs)...)
 		}
 	}
 	const heading = "# Resolved topology: `remplictl up` on this file repeats the run.\n"
@@ -66,6 +69,7 @@ func (t *Topology) resolved(changes Changes) []byte {
 		text.WriteByte('\n')
 		text.Write(renderFault(t.Plan, &changes.Faults[i]))
 	}
+	text.WriteString(t.installedDevices(changes.Installs))
 	if changes.Append != "" {
 		text.WriteString("\n" + changes.Append + "\n")
 	}
@@ -86,6 +90,8 @@ func (t *Topology) Save(path string, changes Changes) error {
 // draft is what the resolved topology is made from.
 type draft struct {
 	source          []byte
+	name, folder    string
+	parts           plan.Parts
 	body            *hclsyntax.Body
 	overrides       map[string]cty.Value // of variables
 	inputs          map[string]*input    // by path as written

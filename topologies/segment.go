@@ -11,7 +11,7 @@ func (l *loader) decodeSegment(b *block) {
 		channel.skip()
 		return
 	}
-	l.addSegment(b, b.instanceName(), chosen, func(s *site) plan.Medium { return decodeMedium(channel, s) })
+	l.addSegment(b, b.instanceName(), chosen, func(s *site) plan.Medium { return s.layMedium(channel) })
 }
 
 // addSegment calls build for the medium once the stations are known.
@@ -23,7 +23,7 @@ func (l *loader) addSegment(b *block, name string, chosen settings, build func(*
 		l.incomplete = true
 	}
 	segment := chosen.template
-	segment.Name = name
+	segment.Name, segment.Block = name, blockTitle(b.syntax.Type, b.name())
 	l.plan.Segments = append(l.plan.Segments, segment)
 	l.sites = append(l.sites, &site{loader: l, index: index, block: b, settings: chosen.block, build: build})
 }
@@ -36,6 +36,7 @@ type site struct {
 	block    *block // the segment or grid
 	settings *block // the chosen protocol's
 	seated   int    // stations so far
+	guests   []guest
 	build    func(*site) plan.Medium
 	names    *nameIndex
 	roles    []medium.Station

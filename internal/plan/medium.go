@@ -21,6 +21,8 @@ type Medium struct {
 
 	Measured  []Measured // of a Cable, by sender and then receiver
 	Junctions []*Place   // where each junction of Cable lies; empty without coordinates
+
+	Spots []Spot `msgpack:"-"` // a grid's buses, or the junctions that a medium block names
 }
 
 // Model is the model that is set. A circuit's depends on the seed: this is that of seed 1, and [Plan.Model] is the run's.

@@ -34,6 +34,7 @@ type Plan struct {
 	Grids        []Grid
 	Tunnels      []Tunnel
 	Meters       []Meters
+	Advice       Advice `msgpack:"-"`
 }
 
 // DeviceKind is the block that declares a device.

@@ -15,6 +15,7 @@ import (
 type Segment struct {
 	Name     string
 	Alias    string // from the name that a grid file gives its first master, or ""
+	Block    string `msgpack:"-"` // the segment or grid block that makes it, as in a message
 	Protocol Protocol
 	Stations []int // devices: masters first, then the rest, each in file order
 	Masters  int

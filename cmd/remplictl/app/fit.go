@@ -44,8 +44,8 @@ func runFit(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := checkFitOut(c, out); err != nil {
-		return badInput(fmt.Errorf("--out %s: %w", out, err))
+	if err := checkOutFile(c, out, "fitted.hcl", measured); err != nil {
+		return badInput(err)
 	}
 	measurements, err := fit.Read(measured, topology.Plan)
 	if err != nil {
@@ -72,19 +72,19 @@ func runFit(c *cli.Context) error {
 	return report.WriteText(c.App.Writer)
 }
 
-// checkFitOut keeps the fit from replacing what it reads.
-func checkFitOut(c *cli.Context, out string) error {
+// checkOutFile keeps a command that writes a topology from replacing the one that it reads, or its other inputs.
+func checkOutFile(c *cli.Context, out, example string, inputs ...string) error {
 	existing, err := os.Stat(out)
 	if err != nil {
 		return nil //nolint:nilerr // there is nothing to lose
 	}
 	if existing.IsDir() {
-		return errors.New("this is a folder; name a file, such as fitted.hcl")
+		return fmt.Errorf("--out %s: this is a folder; name a file, such as %s", out, example)
 	}
 	path, _ := topologyPath(c) // it has been read
-	for _, input := range []string{path, c.String("measured")} {
+	for _, input := range append(inputs, path) {
 		if read, err := os.Stat(input); err == nil && os.SameFile(read, existing) {
-			return errors.New("the fit reads this file; name another")
+			return fmt.Errorf("--out %s: %s reads this file; name another", out, c.Command.Name)
 		}
 	}
 	return nil

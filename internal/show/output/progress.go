@@ -50,6 +50,16 @@ func (p *Progress) Update(done float64) {
 	fmt.Fprint(p.terminal, eraseLine+line)
 }
 
+// Step is Update for work that comes in steps of unknown number. Once a step is done, the clock starts again.
+func (p *Progress) Step(done float64) {
+	p.Update(done)
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if done >= 1 {
+		p.began = time.Now()
+	}
+}
+
 // Clear removes the bar until the next update.
 func (p *Progress) Clear() {
 	p.mutex.Lock()

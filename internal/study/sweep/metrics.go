@@ -90,7 +90,8 @@ type Estimate struct {
 	Max  float64  `json:"max"`
 }
 
-func estimate(samples []float64) Estimate {
+// EstimateOf needs at least one sample.
+func EstimateOf(samples []float64) Estimate {
 	e := Estimate{N: len(samples), Mean: samples[0], Min: slices.Min(samples), Max: slices.Max(samples)}
 	if n := float64(e.N); e.Min < e.Max {
 		var deviation float64

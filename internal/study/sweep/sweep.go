@@ -157,7 +157,7 @@ func (s *Summary) addPoint(vars map[string]string, runs []*Run) {
 		}
 	}
 	for name, values := range samples {
-		point.Metrics[name] = estimate(values)
+		point.Metrics[name] = EstimateOf(values)
 	}
 	s.Points = append(s.Points, point)
 }

@@ -66,13 +66,13 @@ func TestCombinationsAreRefusedBeforeTheyAreMade(t *testing.T) {
 
 func TestIntervalFollowsTheTableOfStudentsT(t *testing.T) {
 	// 1 to 5 have a standard error of sqrt(1/2), and t is 2.776 for 4 degrees of freedom; for 1 it is 12.706.
-	if e := estimate([]float64{1, 2, 3, 4, 5}); e.Mean != 3 || math.Abs(*e.CI95-2.776*math.Sqrt(0.5)) > 1e-3 {
+	if e := EstimateOf([]float64{1, 2, 3, 4, 5}); e.Mean != 3 || math.Abs(*e.CI95-2.776*math.Sqrt(0.5)) > 1e-3 {
 		t.Errorf("%v ± %v", e.Mean, *e.CI95)
 	}
-	if e := estimate([]float64{0, 2}); math.Abs(*e.CI95-12.706) > 1e-3 {
+	if e := EstimateOf([]float64{0, 2}); math.Abs(*e.CI95-12.706) > 1e-3 {
 		t.Errorf("± %v", *e.CI95)
 	}
-	if e := estimate([]float64{4}); e.CI95 != nil {
+	if e := EstimateOf([]float64{4}); e.CI95 != nil {
 		t.Error("one sample has an interval")
 	}
 }

@@ -27,6 +27,10 @@ func (s *Segment) Lay(stations []int) {
 			}
 		}
 	}
+	s.Spots = make([]plan.Spot, len(s.zone.buses))
+	for i, bus := range s.zone.buses {
+		s.Spots[i] = plan.Spot{Bus: bus, Junction: junctionOf[i]}
+	}
 	for _, bus := range stations {
 		s.Cable.StationAt = append(s.Cable.StationAt, junctionOf[g.inZone[bus]])
 	}
@@ -60,8 +64,9 @@ func (s *Segment) spanChains(junctionOf func(bus int) int) map[hop]int {
 			continue
 		}
 		for _, first := range g.arms[start] {
-			previous, at, km := start, first.to, first.km
+			previous, at, km, passed := start, first.to, first.km, []arm(nil)
 			for hops = append(hops[:0], hopBetween(previous, at)); junctionOf(at) == plan.None; hops = append(hops, hopBetween(previous, at)) {
+				passed = append(passed, arm{to: at, km: km})
 				next := g.arms[at][0]
 				if next.to == previous {
 					next = g.arms[at][1]
@@ -73,6 +78,10 @@ func (s *Segment) spanChains(junctionOf func(bus int) int) map[hop]int {
 				span := s.addSpan(junctionOf(start), junctionOf(at), km)
 				for _, h := range hops {
 					spanOf[h] = span
+				}
+				for _, bus := range passed {
+					spot := &s.Spots[g.inZone[bus.to]]
+					spot.Span, spot.AlongDB = span, bus.km*s.layout.options.dbPerKM(s.Wiring.KV)
 				}
 			}
 		}

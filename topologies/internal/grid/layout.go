@@ -55,6 +55,7 @@ type Segment struct {
 	// These are set by [Segment.Lay].
 	Cable  medium.Cable
 	Places []*plan.Place // by junction; empty without coordinates
+	Spots  []plan.Spot   // by bus of the wiring
 
 	layout *Layout
 	zone   *zone
