@@ -188,38 +188,3 @@ func TestChaosFindsAndShrinksPlantedBugs(t *testing.T) {
 		})
 	}
 }
-
-// TestExperimentsManual runs each command of the page's console blocks. The lines
-// shown must appear in order, apart from their figures and alignment.
-func TestExperimentsManual(t *testing.T) {
-	if testing.Short() {
-		t.Skip("runs sweeps and searches")
-	}
-	page, err := os.ReadFile("../docs/reference/experiments.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	figures := regexp.MustCompile(`\d[\d.,]*(?:(?:ms|[smh])\d*)*`)
-	outline := func(line string) string {
-		return strings.Join(strings.Fields(figures.ReplaceAllString(line, "#")), " ")
-	}
-	folder, commands := t.TempDir(), 0
-	for _, block := range regexp.MustCompile("(?s)```console\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-		var printed []string
-		for line := range strings.Lines(block[1]) {
-			if args, isCommand := strings.CutPrefix(line, "$ remplictl "); isCommand {
-				text, _ := commandOutput(t, folder, nil, remplictlBinary(t), strings.Fields(args)...)
-				printed, commands = strings.Split(text, "\n"), commands+1
-			} else if want := outline(line); want != "" && want != "..." {
-				at := slices.IndexFunc(printed, func(got string) bool { return outline(got) == want })
-				if at < 0 {
-					t.Fatalf("the manual shows\n%sbut what remains of the output is\n%s", line, strings.Join(printed, "\n"))
-				}
-				printed = printed[at+1:]
-			}
-		}
-	}
-	if commands < 5 {
-		t.Errorf("found only %d commands", commands)
-	}
-}

@@ -5,5 +5,11 @@
 // in UDP. Each layer of the standard is a package under internal;
 // docs/reference/protocols/g3.md has the rules, and what is left out.
 //
+//   - phy: sizes, air time, the frame control header, the choice of mode
+//   - mac: frames, segments, security, the contention window, queues, neighbours
+//   - line: the segment's slot actor, with each modem's access and retries
+//   - lowpan, loadng, adp: headers and fragments; routing; forwarding and floods
+//   - lbp, presence: joining; the keep-alive
+//
 // The package imports the kernel, the medium and the link contract.
 package g3

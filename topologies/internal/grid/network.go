@@ -9,7 +9,7 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 )
 
-// The limits that docs/reference/grids.md states.
+// The limits that docs/reference/grid-formats.md states.
 const (
 	MaxBytes    = 256 << 20 // of the files of a grid that are read, unpacked
 	MaxElements = 2_000_000 // of one kind, or in one table

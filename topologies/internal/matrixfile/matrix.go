@@ -9,7 +9,7 @@ import (
 	"github.com/remplictl/rempli/medium"
 )
 
-// The limits that docs/reference/grids.md states.
+// The limits that docs/reference/media.md states.
 const (
 	MaxStations = 4096
 	maxBytes    = 128 << 20

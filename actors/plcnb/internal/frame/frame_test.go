@@ -13,8 +13,8 @@ func TestChecksumGivesTheCatalogueCheckValue(t *testing.T) {
 	}
 }
 
-// The bytes were worked out from the manual's tables, with Python's binascii.crc_hqx.
-func TestManualExample(t *testing.T) {
+// The bytes were worked out from the layout, apart from this code, with Python's binascii.crc_hqx.
+func TestWorkedExample(t *testing.T) {
 	f := Frame{
 		Kind: Data, Sequence: 0x0102, From: 1, To: 7, Priority: 2, Flags: HasPayload,
 		Route: []uint32{7, 9}, Session: 0x0101, IntervalS: 120, Payload: []byte("hi"),
