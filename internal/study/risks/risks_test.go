@@ -205,6 +205,28 @@ fault "power_off" "off" {
 	}
 }
 
+// No meter needs another here, so whatever is laid at a meter's door is chance.
+func TestChanceIsRarelyBlamedOnAPart(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates many failures")
+	}
+	r := ranked(t, parsed(t, `segment "lv" {
+  medium "links" {
+    per = 0.5
+    link { between = ["ap", "m-*"] }
+  }
+}
+access_point "ap" {}
+node "m" { count = 16 }`), Options{All: true})
+	blamed := 0
+	for _, risk := range r.Risks[1:] {
+		blamed += risk.Lost + risk.Delayed
+	}
+	if r.Risks[0].Name != "ap" || r.Meters < 12 || blamed > 2 {
+		t.Errorf("%d of %d meters are blamed on others: %+v", blamed, r.Meters, r.Risks)
+	}
+}
+
 func TestWhatIsBeyondTheLimitIsCalledEstimated(t *testing.T) {
 	var runs, beyond int
 	r := ranked(t, parsed(t, twoBridges), Options{Runs: 1, Watch: time.Minute, Planned: func(r, b int) { runs, beyond = r, b }})
@@ -230,6 +252,9 @@ func TestThreadsChangeNothing(t *testing.T) {
 }
 
 func TestAStopAtAnyRunKeepsWhatIsDone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes a study five times")
+	}
 	p := onGrid(t, villages, `access_point_at = "secondary"`, "")
 	whole, mostRanked, mostSimulated := ranked(t, p, Options{}), 0, 0
 	for _, stopAt := range []int{0, 3, 8, 14} {

@@ -121,55 +121,6 @@ func (s *study) readTimes(r *result.Result, round string, meters []int, start ti
 	return took, missed
 }
 
-// outcome is what a simulation has shown of an effect. It names only meters that count.
-type outcome struct {
-	unlinked []int // they have power, and were not read before the repair
-	delayed  []int // they were, but later than without the failure
-	recovery time.Duration
-
-	repaired    bool // some had to come back after the repair
-	afterRepair time.Duration
-	notBack     []int
-
-	violations []result.Violation
-}
-
-// simulate takes a second run if other meters are lost than were forecast, since
-// the run must be told beforehand which to read after the repair. The two are the same until then.
-func (s *study) simulate(ctx context.Context, e *effect) (*outcome, error) {
-	is := e.island
-	t := &trial{schedule: is.schedule, fault: &e.first.fault, powered: without(is.meters, e.down)}
-	watched := is.counted(t.powered)
-	run := func(expected []int) (*result.Result, error) {
-		if t.returning = merged(is.counted(e.down), expected); len(t.returning) > 0 {
-			return s.complete(ctx, t.plan(s.plan, is))
-		}
-		return s.untilRead(ctx, t.plan(s.plan, is), watched, t.strike, longest(is.usual))
-	}
-	r, err := run(e.forecast.lost)
-	if err != nil {
-		return nil, err
-	}
-	took, missed := s.readTimes(r, failureRound, watched, t.strike)
-	if !slices.Equal(missed, e.forecast.lost) {
-		if r, err = run(missed); err != nil {
-			return nil, err
-		}
-		took, missed = s.readTimes(r, failureRound, watched, t.strike)
-	}
-	o := &outcome{unlinked: missed, repaired: len(t.returning) > 0, violations: r.Violations}
-	for _, meter := range watched {
-		if took[meter] > is.usual[meter] {
-			o.delayed, o.recovery = append(o.delayed, meter), max(o.recovery, took[meter])
-		}
-	}
-	if o.repaired {
-		took, o.notBack = s.readTimes(r, repairRound, t.returning, t.strike+t.watch)
-		o.afterRepair = longest(took)
-	}
-	return o, nil
-}
-
 func longest(times map[int]time.Duration) (most time.Duration) {
 	for _, took := range times {
 		most = max(most, took)

@@ -19,7 +19,7 @@ func (s *study) assumptions(r *Report) []string {
 		add("One part fails at a time, once the network has formed, and is repaired after %s. Meanwhile each meter is asked for a small read until it answers.",
 			r.span(func(is Island) float64 { return is.WatchS }))
 		add("A meter is lost if it is not read before the repair, and delayed if it takes over twice as long as without the failure, plus %s. "+
-			"Recovery is when the last delayed meter is read.", output.Seconds(lateMargin.Seconds()))
+			"Recovery is when the last delayed meter is read. Harm that could be chance must show in two runs.", output.Seconds(lateMargin.Seconds()))
 		add("Times include reading the meters in turn, which takes %s, and pauses of up to %s between tries. A gap shorter than %s does not show.",
 			r.span(func(is Island) float64 { return is.RoundS }), r.span(func(is Island) float64 { return is.RetryGapS }),
 			r.span(func(is Island) float64 { return is.LateS }))
