@@ -41,6 +41,7 @@ func TestLivePageInBrowser(t *testing.T) {
 		t.Skip("starts a browser")
 	}
 	b := newBrowser(t)
+	b.watchLayout()
 	file := filepath.Join(t.TempDir(), "topo.hcl")
 	if err := os.WriteFile(file, []byte(outageTopology), 0o666); err != nil {
 		t.Fatal(err)
@@ -74,6 +75,7 @@ func TestLivePageInBrowser(t *testing.T) {
 	b.press("Send a request")
 	b.awaitText(".extra", "Answered after")
 	b.checkNamesAreText()
+	b.checkLayout()
 
 	b.do(chromedp.Navigate("about:blank"))
 	n.endAndReplay()

@@ -127,6 +127,7 @@ func TestReportInBrowser(t *testing.T) {
 		t.Skip("starts a browser")
 	}
 	b := newBrowser(t)
+	b.watchLayout()
 	t.Run("run", func(t *testing.T) {
 		b.t = t
 		b.openReport(t, resultsOf(t, "up", outageTopology))
@@ -135,6 +136,7 @@ func TestReportInBrowser(t *testing.T) {
 		selectDevices(b)
 		moveSlider(b)
 		b.checkNamesAreText()
+		b.checkLayout()
 	})
 	t.Run("circuit", func(t *testing.T) {
 		b.t = t
@@ -146,6 +148,7 @@ func TestReportInBrowser(t *testing.T) {
 			b.awaitText(".key", key)
 		}
 		b.awaitText(".panel", "measured 31.5 dB")
+		b.checkLayout()
 	})
 	t.Run("summarised", func(t *testing.T) {
 		b.t = t
@@ -162,7 +165,19 @@ func TestReportInBrowser(t *testing.T) {
 		b.do(chromedp.SendKeys(chromedp.CSS("#along select"), kb.ArrowDown))
 		b.awaitText(".u-legend", "meters=5")
 		b.checkNamesAreText()
+		b.checkLayout()
 	})
+	t.Run("cramped", func(t *testing.T) {
+		b.t = t
+		b.openReport(t, resultsOf(t, "up", crampedTopology))
+		b.checkLayout()
+	})
+	t.Run("cramped sweep", func(t *testing.T) {
+		b.t = t
+		b.openReport(t, resultsOf(t, "sweep", crampedTopology, "--var", "choice=the-first-long-value,the-second-long-value,athirdthatcannotbreak,4,fifth,the sixth"))
+		b.checkLayout()
+	})
+	checkStudies(t, b)
 	b.t = t
 }
 

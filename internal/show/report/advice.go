@@ -41,7 +41,7 @@ func WriteAdvice(w io.Writer, p *plan.Plan, a *Advice) error {
 	n := NewNetwork(p)
 	data := findingsOn(n, a.After)
 	data.Title, data.Empty, data.Pinned = "What to install", "Nothing.", len(a.Changes)
-	list := table{Title: "What to install", Note: "costs " + costText(a.Cost) + " in all", Header: header("No.|What|Where|Detail|Cost"), TextColumns: 4}
+	list := table{Title: "What to install", Note: "costs " + costText(a.Cost) + " in all", Header: header("What|Where|Detail|Cost"), TextColumns: 3}
 	for i, c := range a.Changes {
 		kind, where := wordsOf(c.Kind), c.where()
 		title := kind
@@ -49,9 +49,9 @@ func WriteAdvice(w io.Writer, p *plan.Plan, a *Advice) error {
 			title += " at " + where
 		}
 		data.Findings = append(data.Findings, finding{
-			Kind: kind, Title: title, Figure: costText(c.Cost), Note: c.Detail, Device: c.Device, Pin: n.pin(c.Spot, cmp.Or(c.Bus, c.Device)),
+			Number: i + 1, Kind: kind, Title: title, Figure: costText(c.Cost), Note: c.Detail, Device: c.Device, Pin: n.pin(c.Spot, kind+" at "+cmp.Or(c.Bus, c.Device)),
 		})
-		list.Rows = append(list.Rows, cells(output.Count(i+1), kind, cmp.Or(where, "–"), c.Detail, costText(c.Cost)))
+		list.Rows = append(list.Rows, cells(output.Count(i+1)+". "+kind, cmp.Or(where, "–"), c.Detail, costText(c.Cost)))
 	}
 	if a.Before != nil && a.After != nil {
 		data.Colourings = append(data.Colourings, n.helped(a.Before, a.After))
@@ -68,7 +68,7 @@ func WriteAdvice(w io.Writer, p *plan.Plan, a *Advice) error {
 	}
 	page := &page{
 		Name: p.Name, Verdict: a.Verdict, Headline: a.Headline, About: sizeOf(p), Tone: cmp.Or(good.onlyIf(a.Met), bad),
-		Lead: []table{figures}, Tables: []table{list}, Notes: a.Notes, Footer: "Made by remplictl advise.",
+		Lead: []table{figures}, Tables: []table{list}, Method: a.Notes, Footer: "Made by remplictl advise.",
 	}
 	return page.writeFindings(w, data)
 }

@@ -29,7 +29,7 @@ func WriteDiff(w io.Writer, d *diff.Diff, drawn *diff.Run, p *plan.Plan) error {
 		row[3].Tone = map[diff.Change]tone{diff.Better: good, diff.Worse: bad}[f.Change]
 		figures.Rows = append(figures.Rows, row)
 	}
-	runs := table{Title: "Runs", Header: header("|Folder|Outcome"), TextColumns: 3, Rows: [][]cell{cells("A", d.A.Folder, d.A.Verdict), cells("B", d.B.Folder, d.B.Verdict)}}
+	runs := table{Title: "Runs", Header: header("Run|Outcome"), TextColumns: 2, Rows: [][]cell{cells("A", d.A.Verdict), cells("B", d.B.Verdict)}}
 	page := &page{
 		Name: "A is " + d.A.Folder, About: "B is " + d.B.Folder, Verdict: d.Verdict(), Headline: d.Headline(), Tone: neutral, Notes: d.Notes,
 		Lead: []table{given.first(maxRows)}, Tables: []table{figures.first(maxDiffRows), runs}, Footer: "Made by remplictl diff.",
@@ -53,7 +53,10 @@ func differences(n *Network, d *diff.Diff, drawn *diff.Run) *findingsData {
 	data := findingsOn(n, drawn.Result)
 	data.Title, data.Empty = "What changed", "No meter fared differently."
 	change := colouring{Name: "Change", Title: "From A to B"}
-	add := func(f finding) { data.Findings = append(data.Findings, f) }
+	add := func(f finding) {
+		f.Number = len(data.Findings) + 1
+		data.Findings = append(data.Findings, f)
+	}
 	for i, run := range []*diff.Run{d.B, d.A} {
 		only, word := d.Only(run), []diff.Change{diff.OnlyB, diff.OnlyA}[i].Words()
 		for _, name := range only[:min(len(only), maxDifferences)] {

@@ -35,6 +35,7 @@ type findingsData struct {
 
 // finding is one entry of the list.
 type finding struct {
+	Number int    `json:"number"`
 	Kind   string `json:"kind"`
 	Title  string `json:"title"`
 	Figure string `json:"figure"`
@@ -42,8 +43,9 @@ type finding struct {
 	Note   string `json:"note,omitempty"`
 	Device string `json:"device,omitempty"`
 	Pin    *pin   `json:"pin,omitempty"`
-	// Classes colour the map while it is chosen.
-	Classes []class `json:"classes,omitempty"`
+	// While it is chosen, the list shows its Detail, and Paint colours the map.
+	Detail string     `json:"detail,omitempty"`
+	Paint  *colouring `json:"paint,omitempty"`
 }
 
 // colouring sorts devices into classes. A site in several takes the first.

@@ -128,12 +128,17 @@ func TestAdviceIsPinnedWhereItGoes(t *testing.T) {
 func TestARiskKeepsPowerApartFromLinks(t *testing.T) {
 	var page bytes.Buffer
 	cut := Risk{Kind: "cable", Name: "l2", Spot: Spot{Line: "l2"}, LosePower: []string{"g-node-b2"}, LoseLink: []string{"g-node-b3"}}
-	if err := WriteRisks(&page, gridOf(t, t.TempDir(), []int{0, 1, 1}, ""), &Risks{Ranked: []Risk{cut}}); err != nil {
+	same, other := cut, cut
+	same.Line, other.LosePower, other.LoseLink = "l1", cut.LoseLink, cut.LosePower
+	if err := WriteRisks(&page, gridOf(t, t.TempDir(), []int{0, 1, 1}, ""), &Risks{Ranked: []Risk{cut, same, other}}); err != nil {
 		t.Fatal(err)
 	}
 	data := dataOf(t, &page)
 	f := data.Findings[0]
-	if f.Figure != "2 lost" || len(f.Pin.Points) != 4 || !slices.Equal(data.namesIn(f.Classes[0]), cut.LosePower) || !slices.Equal(data.namesIn(f.Classes[1]), cut.LoseLink) {
+	if len(data.Findings) != 2 || data.Findings[1].Number != 3 || f.Title != "cable l2, or 1 more" || len(f.Pin.Lines) != 1 {
+		t.Errorf("failures that are alike are listed as %+v", data.Findings)
+	}
+	if f.Figure != "2 lost" || len(f.Pin.Points) != 4 || !slices.Equal(data.namesIn(f.Paint.Classes[0]), cut.LosePower) || !slices.Equal(data.namesIn(f.Paint.Classes[1]), cut.LoseLink) {
 		t.Errorf("the risk is shown as %+v", f)
 	}
 }

@@ -34,7 +34,7 @@ func join(names ...string) string {
 
 // MapScript defines the class NetworkView, which assets/view.js describes.
 func MapScript() string {
-	return join("assets/text.js", "assets/colours.js", "assets/labels.js", "assets/pins.js", "assets/canvas.js", "assets/panel.js", "assets/key.js", "assets/view.js")
+	return join("assets/text.js", "assets/colours.js", "assets/labels.js", "assets/pins.js", "assets/marks.js", "assets/canvas.js", "assets/panel.js", "assets/key.js", "assets/view.js")
 }
 
 // Style is the style sheet of a page with a NetworkView.
@@ -65,6 +65,7 @@ type page struct {
 	Sweep, Findings                        bool // which kind of page it is, if not a run's
 	Problems                               []string
 	Answers                                []answer
+	Method                                 []string // below the map: how its findings came about
 	Notes                                  []string // what the figures rest on
 	Reach                                  bool     // there is a chart of SNR
 	Tiles                                  []tile

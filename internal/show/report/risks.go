@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -35,39 +36,79 @@ type Risk struct {
 	Detail    string
 }
 
-// WriteRisks writes the page of what fails worst.
-func WriteRisks(w io.Writer, p *plan.Plan, r *Risks) error {
-	n := NewNetwork(p)
-	data := findingsOn(n, r.Baseline)
-	data.Title, data.Empty, data.Pinned = "Failures, the worst first", "Nothing was failed.", pinnedRisks
-	worst := table{Title: "The worst failures", Header: header("Rank|What fails|Kind|Lose power|Lose their link|Come back|Back after"), TextColumns: 3}
-	for rank, risk := range r.Ranked[:min(len(r.Ranked), maxRisks)] {
-		lost := len(risk.LosePower) + len(risk.LoseLink)
-		data.Findings = append(data.Findings, finding{
-			Kind: wordsOf(risk.Kind), Title: wordsOf(risk.Kind) + " " + risk.Name, Figure: output.Count(lost) + " lost", Tone: bad.onlyIf(lost > 0),
-			Note: risk.note(), Device: risk.Device, Pin: n.pin(risk.Spot, risk.Name),
-			Classes: []class{n.class("without power", black, risk.LosePower), n.class("without a link", red, risk.LoseLink), n.class("cut off for a while", amber, risk.Recover)},
-		})
-		if rank < maxRows {
-			back := "–"
-			if risk.RecoveryS != nil {
-				back = output.Seconds(*risk.RecoveryS)
-			}
-			worst.Rows = append(worst.Rows, cells(output.Count(rank+1), risk.Name, wordsOf(risk.Kind),
-				output.Count(len(risk.LosePower)), output.Count(len(risk.LoseLink)), output.Count(len(risk.Recover)), back))
+// alike is the failures of one kind that take the very same meters for as long, such as the spans of a cable without a house.
+type alike struct {
+	rank  int // of the first
+	risks []*Risk
+}
+
+func fold(ranked []Risk) (groups []alike) {
+	known := map[string]int{}
+	for i := range ranked {
+		r := &ranked[i]
+		key := fmt.Sprintf("%q %q %q %q %s", r.Kind, r.LosePower, r.LoseLink, r.Recover, r.recovery())
+		// Those that take nothing have nothing in common.
+		if at, found := known[key]; found && len(r.LosePower)+len(r.LoseLink)+len(r.Recover) > 0 {
+			groups[at].risks = append(groups[at].risks, r)
+		} else {
+			known[key], groups = len(groups), append(groups, alike{i + 1, []*Risk{r}})
 		}
 	}
-	if len(r.Ranked) > maxRows {
-		worst.Note = fmt.Sprintf("%d of %s", maxRows, output.Count(len(r.Ranked)))
+	return groups
+}
+
+// WriteRisks writes the page of what fails worst.
+func WriteRisks(w io.Writer, p *plan.Plan, r *Risks) error {
+	n, groups := NewNetwork(p), fold(r.Ranked)
+	data := findingsOn(n, r.Baseline)
+	data.Title, data.Empty, data.Pinned = "Failures, the worst first", "Nothing was failed.", pinnedRisks
+	worst := table{Title: "The worst failures", Note: "risks.csv has all", Header: header("What fails|No power|No link|Delayed|Recovery"), TextColumns: 1}
+	for i, group := range groups[:min(len(groups), maxRisks)] {
+		f, risk := n.failure(group), group.risks[0]
+		if data.Findings = append(data.Findings, f); i < pinnedRisks {
+			worst.Rows = append(worst.Rows, cells(fmt.Sprintf("%d. %s", group.rank, f.Title),
+				output.Count(len(risk.LosePower)), output.Count(len(risk.LoseLink)), output.Count(len(risk.Recover)), risk.recovery()))
+		}
 	}
-	if len(r.Ranked) > maxRisks {
-		data.Title = fmt.Sprintf("The worst %s of %s failures", output.Count(maxRisks), output.Count(len(r.Ranked)))
+	if len(groups) > maxRisks {
+		data.Title = fmt.Sprintf("The worst %s failures", output.Count(maxRisks))
 	}
 	page := &page{
 		Name: p.Name, Verdict: "RISKS", Headline: r.Headline, About: sizeOf(p), Tone: neutral,
-		Tables: []table{worst}, Notes: r.Notes, Footer: "Made by remplictl risks.",
+		Tables: []table{worst}, Method: r.Notes, Footer: "Made by remplictl risks.",
 	}
 	return page.writeFindings(w, data)
+}
+
+func (n *Network) failure(group alike) finding {
+	r := group.risks[0]
+	lost, title := len(r.LosePower)+len(r.LoseLink), wordsOf(r.Kind)+" "+r.Name
+	f := finding{
+		Number: group.rank, Kind: wordsOf(r.Kind), Title: title, Figure: output.Count(lost) + " lost", Tone: bad.onlyIf(lost > 0),
+		Note: r.note(), Detail: r.Detail, Device: r.Device, Pin: n.pin(r.Spot, cmp.Or(r.Device, r.Line, r.Name)),
+		Paint: &colouring{Title: "If " + title + " fails", Classes: []class{
+			n.class("without power", black, r.LosePower), n.class("without a link", red, r.LoseLink), n.class("delayed", amber, r.Recover),
+		}},
+	}
+	var others []string
+	for _, other := range group.risks[1:] {
+		others = append(others, other.Name)
+		if also := n.pin(other.Spot, ""); also != nil && f.Pin != nil && len(also.Points) == 4 {
+			f.Pin.Lines = append(f.Pin.Lines, also.Points)
+		}
+	}
+	if len(others) > 0 {
+		f.Title += fmt.Sprintf(", or %s more", output.Count(len(others)))
+		f.Detail = strings.TrimSpace(f.Detail + " The same meters depend on " + strings.Join(others, ", ") + ".")
+	}
+	return f
+}
+
+func (r *Risk) recovery() string {
+	if r.RecoveryS == nil || len(r.Recover) == 0 {
+		return "–"
+	}
+	return output.Seconds(*r.RecoveryS)
 }
 
 func (r *Risk) note() string {
@@ -78,13 +119,11 @@ func (r *Risk) note() string {
 	if len(r.LoseLink) > 0 {
 		parts = append(parts, output.Count(len(r.LoseLink))+" without a link")
 	}
-	if len(r.Recover) > 0 && r.RecoveryS != nil {
-		parts = append(parts, output.Count(len(r.Recover))+" back within "+output.Seconds(*r.RecoveryS))
-	} else if len(r.Recover) > 0 {
-		parts = append(parts, output.Count(len(r.Recover))+" cut off for a while")
-	}
-	if r.Detail != "" {
-		parts = append(parts, r.Detail)
+	if len(r.Recover) > 0 {
+		parts = append(parts, output.Count(len(r.Recover))+" delayed")
+		if r.RecoveryS != nil {
+			parts = append(parts, "recovery in "+r.recovery())
+		}
 	}
 	return strings.Join(parts, " · ")
 }

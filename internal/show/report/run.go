@@ -31,6 +31,8 @@ type runData struct {
 	UseStepS    float64          `json:"use_step_s"`
 	Collections []collectionData `json:"collections"`
 	Selected    string           `json:"selected"`
+	Colourings  []colouring      `json:"colourings"`
+	Colour      string           `json:"colour"` // the one that the page opens with
 	Reach       *reach           `json:"reach,omitempty"`
 }
 
@@ -52,9 +54,9 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 	worst := run.worstDevices()
 	network := newNetwork(p, maxSites, worst)
 	data := runData{
-		Network: network, State: network.state(run.devices), History: network.history(r, run.devices),
+		Network: network, State: network.state(r, run.devices), History: network.history(r, run.devices),
 		DurationS: r.SimulatedS, Slaves: run.totals.slaves, Latency: run.latencyCurves(),
-		Use: run.useCurves(), UseStepS: p.Duration.Seconds() / useSteps, Reach: run.reach(),
+		Use: run.useCurves(), UseStepS: p.Duration.Seconds() / useSteps, Reach: run.reach(), Colourings: []colouring{},
 	}
 	if len(worst) > 0 {
 		data.Selected = p.Devices[worst[0]].Name

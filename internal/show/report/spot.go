@@ -12,8 +12,9 @@ type Spot struct{ Device, Grid, Bus, Line string }
 type pin struct {
 	Text string `json:"text"`
 	// Site is set if it is at a device, and otherwise Points: x and y, of a bus or of both ends of a line.
-	Site   *int32    `json:"site,omitempty"`
-	Points []float32 `json:"points,omitempty"`
+	Site   *int32      `json:"site,omitempty"`
+	Points []float32   `json:"points,omitempty"`
+	Lines  [][]float32 `json:"lines,omitempty"` // others that it stands for
 }
 
 // gridPart is a bus or a line, by its grid's name and its identifier.

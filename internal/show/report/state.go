@@ -23,6 +23,13 @@ type SiteState struct {
 	*result.Device
 	Status  Status   `json:"status"`
 	Members *summary `json:"members,omitempty"`
+	// Why takes the place of the device's own, which is only a part of it. A run so far has none.
+	Why *explanation `json:"why,omitempty"`
+}
+
+type explanation struct {
+	*result.Explanation
+	Fine bool `json:"fine"`
 }
 
 // summary adds up the devices that one site stands for.
@@ -51,9 +58,9 @@ func (s *summary) add(d *result.Device) {
 // State is the state of each of n.Sites at the end of r, which may be a run so
 // far. Its JSON is what NetworkView.setState takes. A result tells only Waiting,
 // LoggedOut and Up apart; a caller that knows more may set the other statuses.
-func (n *Network) State(r *result.Result) []SiteState { return n.state(devicesOf(n.plan, r)) }
+func (n *Network) State(r *result.Result) []SiteState { return n.state(r, devicesOf(n.plan, r)) }
 
-func (n *Network) state(devices []*result.Device) []SiteState {
+func (n *Network) state(r *result.Result, devices []*result.Device) []SiteState {
 	states := make([]SiteState, len(n.Sites))
 	for i := range n.Sites {
 		site, d := &n.Sites[i], devices[n.Sites[i].device]
@@ -62,6 +69,9 @@ func (n *Network) state(devices []*result.Device) []SiteState {
 			states[i].Status = Up
 		} else if d.Logins > 0 {
 			states[i].Status = LoggedOut
+		}
+		if e := result.Explain(r, site.Name); e != nil {
+			states[i].Why = &explanation{e, e.Cause.Fine()}
 		}
 		if site.Members > 0 {
 			states[i].Members = &summary{}

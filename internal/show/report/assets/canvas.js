@@ -1,11 +1,10 @@
 // The map's drawing surface: sites and wires that can be moved, enlarged and pointed at.
 
-/** @typedef {{status: Status, colour: string, share: number}} Mark share is how much of it is filled */
-
 class MapCanvas {
   /** @type {Mark[]} */ marks = [];
   /** The segments on the selected site's way to an access point. @type {Set<string>} */ lit = new Set();
-  /** The selected site, then its parents. @type {number[]} */ chain = [];
+  /** The selected site, then those on its way to an access point. @type {number[]} */ chain = [];
+  /** The site of the chain whose link to the next is to blame, or -1. */ blamed = -1;
   /** @type {(Pin & {number: number, chosen: boolean})[]} */ pins = [];
   /** @type {(site: number) => void} */ onPick = () => {};
   /** @type {(site: number, x: number, y: number) => void} */ onHover = () => {};
@@ -14,6 +13,7 @@ class MapCanvas {
   #pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
   #network;
   /** Nodes first, so that masters lie on top. */ #order;
+  /** What the map calls each site. @type {string[]} */ #names = [];
   #view = { scale: 1, x: 0, y: 0 };
   #fitted = 1;
   #moved = false;
@@ -25,6 +25,10 @@ class MapCanvas {
     const { sites } = network;
     this.#network = network;
     this.#order = [...sites.keys()].filter((i) => sites[i].within === undefined).sort((a, b) => rank[sites[a].kind] - rank[sites[b].kind]);
+    for (const kind of Object.keys(rank)) {
+      const some = [...sites.keys()].filter((i) => sites[i].kind === kind);
+      tellingParts(some.map((i) => sites[i].name)).forEach((name, i) => (this.#names[some[i]] = name));
+    }
     new ResizeObserver(() => (this.#moved ? this.redraw() : this.fit())).observe(this.canvas);
     this.#listen();
   }
@@ -66,14 +70,14 @@ class MapCanvas {
     return { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
   }
 
-  /** @param {Pin} pin */
+  /** @param {Partial<Pin>} pin */
   #pointsOf({ site, points = [] }) {
     return site === undefined ? points.flatMap((x, i) => (i % 2 ? [] : [{ x, y: points[i + 1] }])) : [this.#network.sites[site]];
   }
 
   get #wholeView() {
     const { sites, layout, wires } = this.#network;
-    const bends = layout === "tree" ? wires.flatMap(({ points }) => this.#pointsOf({ text: "", points })) : [];
+    const bends = layout === "tree" ? wires.flatMap(({ points }) => this.#pointsOf({ points })) : [];
     return this.#viewOf([...this.#order.map((i) => sites[i]), ...bends, ...this.pins.flatMap((pin) => this.#pointsOf(pin))], layout === "coordinates" ? Infinity : 72);
   }
 
@@ -123,11 +127,11 @@ class MapCanvas {
   /** Where a site is drawn. Sites in one place spiral out from it. @param {number} index @returns {[number, number]} */
   pixelOf(index) {
     const { x, y, stack = 0 } = this.#network.sites[index];
-    const [view, away] = [this.#view, stack && Math.sqrt(stack) * this.#radius * 1.9];
+    const [view, away] = [this.#view, stack && (Math.sqrt(stack) * 1.9 + 0.6) * this.#radius];
     return [view.x + x * view.scale + away * Math.cos(stack * 2.4), view.y + y * view.scale + away * Math.sin(stack * 2.4)];
   }
 
-  /** @param {Pin} pin */
+  /** @param {Partial<Pin>} pin */
   #pixelsOf(pin) {
     const view = this.#view;
     return pin.site === undefined ? this.#pointsOf(pin).map(({ x, y }) => [view.x + x * view.scale, view.y + y * view.scale]) : [this.pixelOf(pin.site)];
@@ -159,13 +163,20 @@ class MapCanvas {
       this.#drawWires(false);
       this.#drawWires(true);
       this.#drawChain();
-      for (const i of visible) this.#drawSite(i);
+      // What has a colour lies on top of what has none.
+      /** @param {number} i */
+      const coloured = (i) => Number(this.marks[i].colour !== NO_DATA || this.marks[i].status !== "up");
+      for (const i of [...visible].sort((a, b) => coloured(a) - coloured(b))) {
+        const site = this.#network.sites[i];
+        drawMark(this.#pen, site.kind, this.marks[i], this.pixelOf(i), Math.max(this.#radiusOf(site), this.marks[i].rare ? 3.4 : 0));
+      }
       this.#drawSelection();
       const room = new LabelRoom(width, height);
       this.#pen.font = LABEL_FONT;
       for (const i of visible) room.ink(...this.pixelOf(i), this.#radiusOf(this.#network.sites[i]));
       this.#drawScaleBar(room, height);
-      drawPins(this.#pen, room, this.pins.map((pin) => ({ ...pin, ends: this.#pixelsOf(pin) })), this.#radius);
+      const pins = this.pins.map((pin) => ({ ...pin, ends: this.#pixelsOf(pin), cables: (pin.lines ?? []).map((points) => this.#pixelsOf({ points })) }));
+      drawPins(this.#pen, room, pins, this.#radius);
       this.#drawLabels(room, visible);
     });
   }
@@ -186,58 +197,17 @@ class MapCanvas {
 
   #drawChain() {
     const pen = this.#pen;
-    pen.beginPath();
     for (let i = 1; i < this.chain.length; i++) {
       const [[x0, y0], [x1, y1]] = [this.pixelOf(this.chain[i - 1]), this.pixelOf(this.chain[i])];
-      pen.moveTo(x0, y0);
-      pen.quadraticCurveTo((x0 + x1) / 2 - (y1 - y0) * 0.4, (y0 + y1) / 2 + (x1 - x0) * 0.4, x1, y1);
-    }
-    [pen.lineWidth, pen.strokeStyle] = [2, "#2563c9"];
-    pen.stroke();
-  }
-
-  /** @param {number} index */
-  #drawSite(index) {
-    const [pen, site, mark] = [this.#pen, this.#network.sites[index], this.marks[index]];
-    const [[x, y], r] = [this.pixelOf(index), this.#radiusOf(site)];
-    // Thousands of specks are much quicker as squares.
-    if (r < 1.8) {
-      pen.fillStyle = mark.status === "up" && mark.share >= 0.5 ? mark.colour : STATUSES[mark.status === "up" ? "waiting" : mark.status].colour;
-      pen.fillRect(x - r, y - r, 2 * r, 2 * r);
-      return;
-    }
-    pen.beginPath();
-    if (site.kind === "access_point") {
-      pen.roundRect(x - r, y - r, 2 * r, 2 * r, r / 4);
-    } else if (site.kind === "node") {
-      pen.arc(x, y, r, 0, 2 * Math.PI);
-    } else {
-      const corners = site.kind === "bridge" ? [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]] : [[0, -1.25], [1.15, 0.85], [-1.15, 0.85]];
-      for (const [dx, dy] of corners) pen.lineTo(x + dx * r, y + dy * r);
-      pen.closePath();
-    }
-    const up = mark.status === "up";
-    pen.fillStyle = up && mark.share === 1 ? mark.colour : "#fff";
-    pen.fill();
-    if (up && mark.share < 1) {
-      pen.save();
-      pen.clip();
-      pen.fillStyle = mark.colour;
-      pen.fillRect(x - 2 * r, y + r - 2 * r * mark.share, 4 * r, 3 * r * mark.share);
-      pen.restore();
-    }
-    pen.lineWidth = up ? Math.min(r / 5, 1.2) : Math.min(Math.max(r / 3.5, 1), 2.5);
-    pen.strokeStyle = !up ? STATUSES[mark.status].colour : mark.share < 1 ? mark.colour : "#fff";
-    if (mark.status === "off") {
-      const arm = Math.max(r, 5);
+      const [blamed, bend] = [this.chain[i - 1] === this.blamed, Math.min(0.4, 70 / Math.hypot(x1 - x0, y1 - y0))];
       pen.beginPath();
-      pen.lineWidth = 3;
-      for (const way of [arm, -arm]) {
-        pen.moveTo(x - arm, y - way);
-        pen.lineTo(x + arm, y + way);
-      }
+      pen.moveTo(x0, y0);
+      pen.quadraticCurveTo((x0 + x1) / 2 - (y1 - y0) * bend, (y0 + y1) / 2 + (x1 - x0) * bend, x1, y1);
+      [pen.lineWidth, pen.strokeStyle] = [2, blamed ? STATUSES.logged_out.colour : "#2563c9"];
+      pen.setLineDash(blamed ? [5, 5] : []);
+      pen.stroke();
     }
-    pen.stroke();
+    pen.setLineDash([]);
   }
 
   #drawSelection() {
@@ -254,12 +224,14 @@ class MapCanvas {
   /** Names what there is room for, the most important first. @param {LabelRoom} room @param {number[]} visible */
   #drawLabels(room, visible) {
     const [pen, view, { sites, labels, layout }] = [this.#pen, this.#view, this.#network];
+    // In a diagram, a label that strays from its mark would seem to name the next one.
+    const ways = LABEL_WAYS.slice(0, { coordinates: 4, tree: 2, schematic: 1 }[layout]);
     const named = new Set(this.pins.filter((pin) => pin.chosen).map((pin) => pin.site));
     /** @type {(some: number[], colour: string, overMarks: boolean) => void} */
     const name = (some, colour, overMarks) => {
       for (const i of some.length > 400 ? [] : some.filter((site) => !named.has(site))) {
-        const [text, away] = [shortText(sites[i].name), this.#radiusOf(sites[i]) * 1.25 + (i === this.chain[0] ? 8 : 4)];
-        const box = room.take(boxesAround(...this.pixelOf(i), away, pen.measureText(text).width), overMarks);
+        const [text, away] = [this.#names[i], this.#radiusOf(sites[i]) * 1.25 + (i === this.chain[0] ? 8 : 4)];
+        const box = room.take(boxesAround(...this.pixelOf(i), away, pen.measureText(text).width, LABEL_HEIGHT, overMarks ? LABEL_WAYS : ways), overMarks);
         if (box) writeLabel(pen, text, box, colour);
         named.add(i);
       }
@@ -268,7 +240,7 @@ class MapCanvas {
     const all = (...kinds) => visible.filter((i) => kinds.includes(sites[i].kind));
     const [spacing, accessPoints] = [view.scale * this.#network.pitch, all("access_point")];
     name(visible.filter((i) => i === this.chain[0]), INK, true);
-    if (accessPoints.length <= 60 || spacing >= 24) name(accessPoints, INK, layout === "coordinates" && accessPoints.length * 18000 < this.canvas.clientWidth * this.canvas.clientHeight);
+    if (accessPoints.length <= 60 || spacing >= 24) name(accessPoints, INK, (layout === "coordinates" || accessPoints.length < 5) && accessPoints.length * 18000 < this.canvas.clientWidth * this.canvas.clientHeight);
     if (spacing >= 24) name(all("bridge"), INK, false);
     for (const label of spacing >= 8 ? labels : []) {
       const [text, x, y] = [shortText(label.text), view.x + label.x * view.scale, view.y + label.y * view.scale - this.#radius - LABEL_HEIGHT - 4];

@@ -2,8 +2,6 @@
 
 /** @param {HTMLElement} container @param {Reach} reach @param {(name: string) => void} select */
 function reachChart(container, { points, needs_db }, select) {
-  /** @param {number} value */
-  const metresText = (value) => (value < 1000 ? `${Math.round(value)} m` : `${+(value / 1000).toFixed(2)} km`);
   // Far below what can be received, the exact figure would only squeeze the rest.
   const floor = Math.min(...needs_db) - 60;
   /** @type {[string, number, (link: Link) => number | undefined][]} */
@@ -18,13 +16,10 @@ function reachChart(container, { points, needs_db }, select) {
   const markNeeds = (plot) => {
     const { ctx, bbox } = plot;
     ctx.save();
-    [ctx.fillStyle, ctx.textAlign, ctx.textBaseline] = [INK, "left", "top"];
-    for (const db of needs_db) {
-      const y = Math.round(plot.valToPos(db, "y", true));
-      ctx.fillRect(bbox.left, y, bbox.width, devicePixelRatio);
-      ctx.fillText(`a frame needs ${decibelText(db)}`, bbox.left + 6 * devicePixelRatio, y + 4 * devicePixelRatio);
-    }
+    ctx.fillStyle = INK;
+    for (const db of needs_db) ctx.fillRect(bbox.left, Math.round(plot.valToPos(db, "y", true)), bbox.width, devicePixelRatio);
     ctx.restore();
+    annotate(plot, needs_db.map((db) => ({ text: `a frame needs ${decibelText(db)}`, x: 2, y: plot.valToPos(db, "y"), ways: [[1, 1], [1, -1]] })));
   };
   const size = points.length > 400 ? 4 : 6;
   const plot = chart(container, {
@@ -33,7 +28,7 @@ function reachChart(container, { points, needs_db }, select) {
       x: { time: false, range: (_, __, high) => [0, Math.max(high, 10) * 1.03] },
       y: { range: (_, low, high) => [Math.min(low, ...needs_db.map((db) => db - 6)) - 3, Math.max(high, ...needs_db) + 3] },
     },
-    axes: [axis(metresText, { size: 26, space: 70 }), axis(decibelText, { size: 56 })],
+    axes: [axis(metresText, { space: 70 }), axis(decibelText)],
     series: [
       { label: " ", value: (_, metres, __, i) => (i === null ? "" : `${points[i].name}, ${metresText(metres)}`) },
       ...shown.map(([label, colour]) => {

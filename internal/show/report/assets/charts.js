@@ -23,13 +23,65 @@ function linkDevices(view) {
   return showOnMap;
 }
 
-/** @param {(value: number) => string} text @param {uPlot.Axis} more @returns {uPlot.Axis} */
+const CHART_PADDING_RIGHT = 16;
+const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getContext("2d"));
+ruler.font = LABEL_FONT;
+
+/** The width of the longest line. @param {string} text */
+const textWidth = (text) => Math.max(...text.split("\n").map((line) => ruler.measureText(line).width));
+
+/** Breaks a name into two lines if it is too wide, and shortens those that still are. @param {string} name @param {number} width */
+function fittedText(name, width) {
+  const letters = [...name];
+  if (textWidth(name) <= width) return name;
+  const gaps = letters.flatMap((letter, i) => ("-_ ./".includes(letter) ? [i + 1] : []));
+  const at = gaps.filter((gap) => textWidth(letters.slice(0, gap).join("")) <= width).at(-1) ?? Math.ceil(letters.length / 2);
+  // Names that differ mostly do so at their ends.
+  const [first, last] = [letters.slice(0, at).slice(0, 60), letters.slice(at).slice(-60)];
+  while (first.length > 2 && textWidth(first.join("")) > width) first.splice(-2, 2, "…");
+  while (last.length > 2 && textWidth(last.join("")) > width) last.splice(0, 2, "…");
+  return `${first.join("")}\n${last.join("")}`;
+}
+
+/**
+ * An axis that leaves out any label that would touch the one before, or the chart's edge. The y axis is as wide as its labels.
+ * @param {(value: number, plot: uPlot) => string} text @param {uPlot.Axis} more @returns {uPlot.Axis}
+ */
 function axis(text, more = {}) {
   return {
     stroke: "#5d6b7e", font: LABEL_FONT, gap: 6, grid: { stroke: "#edf0f4", width: 1 }, ticks: { show: false },
-    values: (_, splits) => splits.map((value) => (value === null ? "" : text(value))),
+    size: (_, labels, index) => (index === 0 ? 26 : Math.ceil(Math.max(30, ...(labels ?? []).map(textWidth))) + 12),
+    values(plot, splits, index) {
+      let free = -Infinity;
+      return splits.map((value) => {
+        const label = value === null ? "" : text(value, plot);
+        const [at, half] = index === 0 ? [plot.valToPos(value, "x"), textWidth(label) / 2] : [-plot.valToPos(value, "y"), 5];
+        const beyond = index === 0 && at + half > plot.valToPos(plot.scales.x.max ?? 0, "x") + CHART_PADDING_RIGHT;
+        if (label === "" || at - half < free || beyond) return "";
+        free = at + half + 4;
+        return label;
+      });
+    },
     ...more,
   };
+}
+
+/**
+ * Writes notes into a chart's plotting area, each at the first of its places that is free.
+ * @param {uPlot} plot @param {{text: string, x: number, y: number, ways: number[][]}[]} notes x and y are in the area's CSS pixels
+ */
+function annotate({ ctx, bbox }, notes) {
+  const room = new LabelRoom(bbox.width / devicePixelRatio, bbox.height / devicePixelRatio);
+  ctx.save();
+  ctx.translate(bbox.left, bbox.top);
+  ctx.scale(devicePixelRatio, devicePixelRatio);
+  ctx.setLineDash([]);
+  [ctx.font, ctx.textAlign, ctx.textBaseline, ctx.lineJoin] = [LABEL_FONT, "left", "alphabetic", "round"];
+  for (const { text, x, y, ways } of notes) {
+    const box = room.take(boxesAround(x, y, 5, textWidth(text), LABEL_HEIGHT, ways), true);
+    if (box) writeLabel(ctx, text, box, INK);
+  }
+  ctx.restore();
 }
 
 /** Ticks for a logarithmic axis. @param {[number, number]} range @param {boolean} times @returns {uPlot.Axis} */
@@ -59,7 +111,7 @@ function chart(container, options, data) {
   /** @type {uPlot.Legend} */
   const legend = { markers: { width: 0, fill: (plot, i) => /** @type {(plot: uPlot, i: number) => string} */ (plot.series[i].stroke)(plot, i) } };
   const size = () => ({ width: container.clientWidth, height: options.height ?? 180 });
-  const plot = new uPlot({ legend, padding: [8, 16, 0, 0], cursor: { y: false }, ...options, ...size() }, data, container);
+  const plot = new uPlot({ legend, padding: [8, CHART_PADDING_RIGHT, 0, 0], cursor: { y: false }, ...options, ...size() }, data, container);
   const resizer = new ResizeObserver(() => plot.width !== container.clientWidth && plot.setSize(size()));
   resizer.observe(container);
   plot.hooks.destroy = [() => resizer.disconnect()];

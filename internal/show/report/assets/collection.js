@@ -15,28 +15,28 @@ function collectionChart(container, { curve, deadline_s, target, clock_s }) {
     const { ctx, bbox } = plot;
     const [x, y, gap] = [plot.valToPos(startS + deadline_s, "x", true), plot.valToPos(target, "y", true), 5 * devicePixelRatio];
     ctx.save();
-    ctx.font = `${12 * devicePixelRatio}px system-ui, sans-serif`;
-    ctx.strokeStyle = ctx.fillStyle = INK;
+    ctx.strokeStyle = INK;
     ctx.lineWidth = devicePixelRatio;
     ctx.setLineDash([gap, gap]);
     ctx.beginPath();
     ctx.moveTo(x, bbox.top);
     ctx.lineTo(x, bbox.top + bbox.height);
-    [ctx.textAlign, ctx.textBaseline] = ["right", "bottom"];
-    ctx.fillText(`deadline ${timeText(startS + deadline_s)}`, x - gap, bbox.top + bbox.height - gap);
     if (target > 0) {
       ctx.moveTo(bbox.left, y);
       ctx.lineTo(bbox.left + bbox.width, y);
-      ctx.textBaseline = "top";
-      ctx.fillText(`target ${shareText(target)}`, x - gap, y + gap);
     }
     ctx.stroke();
     ctx.restore();
+    const [deadlineX, ways] = [plot.valToPos(startS + deadline_s, "x"), [[-1, 1], [-1, -1], [1, 1], [1, -1]]];
+    annotate(plot, [
+      ...(target > 0 ? [{ text: `target ${shareText(target)}`, x: deadlineX, y: plot.valToPos(target, "y"), ways }] : []),
+      { text: `deadline ${timeText(startS + deadline_s)}`, x: deadlineX, y: plot.valToPos(target > 0 && target < 0.3 ? 0.6 : 0, "y"), ways },
+    ]);
   };
   chart(container, {
     height: 220,
     scales: { x: { time: false, range: [startS, startS + endS * 1.03] }, y: { range: [0, 1.03] } },
-    axes: [axis(timeText, { size: 26, incrs: TIME_STEPS_S, space: 60 }), axis(percentText, { size: 46 })],
+    axes: [axis(timeText, { incrs: TIME_STEPS_S, space: 60 }), axis(percentText)],
     series: [xSeries(timeText), series("collected", 0, shareText, { fill: "#2563c91a", paths: uPlot.paths.stepped?.({ align: 1 }) })],
     hooks: { draw: [drawLimits] },
   }, [points.map(({ at_s }) => startS + at_s), points.map(({ share }) => share)]);

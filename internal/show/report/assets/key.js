@@ -45,7 +45,9 @@ function marksByClass({ sites }, colouring, states) {
   /** @type {Mark[]} */
   const marks = sites.map(({ kind }, i) => ({ status: states[i]?.status ?? "up", colour: kind === "node" ? NO_DATA : MASTER_COLOUR, share: 1 }));
   const classes = colouring?.classes.filter(({ count }) => count > 0) ?? [];
-  for (const { colour, sites: members } of [...classes].reverse()) for (const i of members) marks[i] = { status: "up", colour, share: 1 };
+  for (const { colour, sites: members } of [...classes].reverse()) {
+    for (const i of members) marks[i] = { status: marks[i].status === "off" ? "off" : "up", colour, share: 1, rare: members.length < sites.length / 10 };
+  }
   const entries = classes.map(({ colour, count, text }) => keyEntry("", colour, `${countText(count)} ${text}`));
   const troubles = troubleKey(marks.filter((_, i) => sites[i].within === undefined).map(({ status }) => status));
   return { marks, key: element("div", "", element("b", "", colouring?.title ?? ""), ...(colouring && entries.length === 0 ? ["no meter is affected"] : entries), ...troubles) };

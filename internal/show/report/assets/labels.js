@@ -14,6 +14,13 @@ function shortText(text) {
   return letters.length > 28 ? `${letters.slice(0, 12).join("")}…${letters.slice(-14).join("")}` : text;
 }
 
+/** Takes from long names the beginning that they all share. @param {string[]} names */
+function tellingParts(names) {
+  let shared = names.length > 1 && names.some((name) => name.length > 14) ? names[0] : "";
+  for (const name of names) while (shared && !(name.startsWith(shared) && name !== shared && /[-_. ]$/.test(shared))) shared = shared.slice(0, -1);
+  return names.map((name) => shortText(shared.length > 3 ? `…${name.slice(shared.length)}` : name));
+}
+
 class LabelRoom {
   /** @type {Box[]} */ #taken = [];
   /** Which cells of the canvas hold a mark. */ #inked;
@@ -78,8 +85,8 @@ function boxesAround(x, y, away, width, height = LABEL_HEIGHT, ways = LABEL_WAYS
 }
 
 /** Writes text with a halo. @param {CanvasRenderingContext2D} pen @param {string} text @param {Box} box @param {string} colour */
-function writeLabel(pen, text, { x, y }, colour) {
-  [pen.lineWidth, pen.strokeStyle, pen.fillStyle] = [3, "#fbfcfd", colour];
+function writeLabel(pen, text, { x, y }, colour, halo = "#fbfcfd") {
+  [pen.lineWidth, pen.strokeStyle, pen.fillStyle] = [3, halo, colour];
   pen.strokeText(text, x, y + 11.5);
   pen.fillText(text, x, y + 11.5);
 }

@@ -27,12 +27,25 @@ function linkFacts(link, linkTo) {
   const snr = (db, measured) => decibelText(db) + (measured === undefined ? "" : `, measured ${decibelText(measured)}`);
   return [
     ["Master", linkTo(link.master)],
-    ["Cable", link.cable_m < 0 ? "none leads there" : `${countText(Math.round(link.cable_m))} m`],
+    ["Cable", link.cable_m < 0 ? "none leads there" : metresText(link.cable_m)],
     ["Phase", link.phase > 0 ? `L${link.phase}` : "all"],
     ["SNR down", snr(link.snr_down_db, link.measured_down_db)],
     ["SNR up", snr(link.snr_up_db, link.measured_up_db)],
     ["Margin", `${decibelText(link.margin_db)} direct, ${decibelText(link.relayed_margin_db)} relayed`],
   ];
+}
+
+/** Never rounds to none or all. @param {number} per */
+const lossText = (per) => `${per > 0 && per < 1 ? Math.min(Math.max(Math.round(per * 1000) / 10, 0.1), 99.9) : per * 100}% lost`;
+
+/** @param {Hop} hop */
+const marginText = ({ margin_db, per }) => (margin_db === null ? lossText(per) : `${decibelText(Math.abs(margin_db))} ${margin_db < 0 ? "missing" : "to spare"}`);
+
+/** The way from the access point, with the margin of each link. @param {Explanation} why @param {(name: string) => Node} linkTo */
+function pathParts({ path, weakest_link, routed, fine }, linkTo) {
+  if (!path?.length) return [];
+  const hops = path.map((hop) => element("li", hop.to !== weakest_link?.to ? "" : fine ? "weakest" : "weakest failing", linkTo(hop.to), element("span", "", marginText(hop))));
+  return [element("h4", "", routed ? "Path, at the end" : "Best path, from the links"), element("ol", "path", element("li", "", linkTo(path[0].from)), ...hops)];
 }
 
 /** @param {string[]} actors @param {Record<string, number>} restarts */
@@ -57,19 +70,26 @@ function devicePanel(network, site, state, linkTo) {
     element("p", "muted", `${wordsOf(site.kind)} ${site.upstream && site.downstream ? `from ${site.upstream} to ${site.downstream}` : `on ${site.upstream ?? site.downstream}`}`),
   ];
   if (!state) return [...parts, factList([["In the grid file", site.label]])];
-  const { members } = state;
+  const { members, why } = state;
+  const weakest = why?.weakest_link;
+  if (why) parts.push(element("p", why.fine ? "cause" : "cause failing", why.text));
   parts.push(
     factList([
-      ["In the grid file", site.label],
+      ["In the grid file", why?.grid_name || site.label],
+      ["Bus", state.bus],
+      ["Phase", why && why.phase > 0 && `L${why.phase}`],
+      ["Cable", typeof why?.cable_m === "number" && `${metresText(why.cable_m)} to ${why.master}`],
+      ["Weakest link", weakest ? marginText(weakest) + (weakest.margin_db === null ? "" : `, ${lossText(weakest.per)}`) : false],
       ["Hops", state.hops > 0 && `${state.hops}`],
       ["Parent", state.parent && linkTo(state.parent)],
       ["Logins", state.logins > 0 && `${countText(state.logins)}, first after ${secondsText(state.first_login_s)}`],
-      ["Not logged in", state.note],
+      ["Not logged in", !why && state.note],
       ...trafficFacts(state),
       ...Object.entries(state.gauges ?? {}).map(([name, value]) => /** @type {[string, string]} */ ([wordsOf(name), figureText(value)])),
     ]),
   );
-  if (state.link) parts.push(element("h4", "", "Channel, as modelled"), factList(linkFacts(state.link, linkTo)));
+  if (why) parts.push(...pathParts(why, linkTo));
+  if (state.link) parts.push(element("h4", "", "Direct link, as modelled"), factList(linkFacts(state.link, linkTo).filter(([term]) => !why || !["Cable", "Phase"].includes(term))));
   if (members) {
     parts.push(element("h4", "", `The ${pluralText(site.members ?? 0, "device")} behind it`), factList([
       ["Logged in", countText(members.logged_in)],

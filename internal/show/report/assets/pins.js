@@ -1,6 +1,6 @@
 // Pins: numbered marks on the map, for what to install and for what fails.
 
-/** @typedef {{number: number, text: string, chosen: boolean, ends: number[][]}} PlacedPin ends are pixels: one, or the two of a cable */
+/** @typedef {{number: number, text: string, chosen: boolean, ends: number[][], cables: number[][][]}} PlacedPin in pixels; it has one end, or the two of a cable */
 
 const PIN_COLOUR = "#6d28a8";
 const PIN_WAYS = [[0, -1], [1, -1], [-1, -1], [0, 1], [1, 1], [-1, 1], [1, 0], [-1, 0]];
@@ -9,7 +9,7 @@ const PIN_WAYS = [[0, -1], [1, -1], [-1, -1], [0, 1], [1, 1], [-1, 1], [1, 0], [
 const middleOf = (ends) => [0, 1].map((axis) => (ends[0][axis] + ends[ends.length - 1][axis]) / 2);
 
 /**
- * Every pin gets a ring. As far as there is room, it gets a flag with its number, and its text too.
+ * As far as there is room, a pin gets a ring, a flag with its number, and its text too. The chosen one comes first.
  * @param {CanvasRenderingContext2D} pen @param {LabelRoom} room @param {PlacedPin[]} pins @param {number} radius of a site
  */
 function drawPins(pen, room, pins, radius) {
@@ -21,17 +21,27 @@ function drawPins(pen, room, pins, radius) {
     [pen.lineWidth, pen.strokeStyle] = [width, colour];
     pen.stroke();
   };
-  for (const { ends, chosen } of pins) {
-    const [x, y] = middleOf(ends);
+  const ordered = [...pins].sort((a, b) => Number(b.chosen) - Number(a.chosen));
+  for (const { ends, cables, chosen } of [...ordered].reverse()) {
     pen.beginPath();
-    if (ends.length > 1) for (const [endX, endY] of ends) pen.lineTo(endX, endY);
-    if (ends.length > 1) strokeWithHalo(PIN_COLOUR, chosen ? 4 : 2.5);
+    for (const [from, to] of [ends, ...cables].filter((cable) => cable.length > 1)) {
+      pen.moveTo(from[0], from[1]);
+      pen.lineTo(to[0], to[1]);
+    }
+    strokeWithHalo(PIN_COLOUR, chosen ? 4 : 2);
+  }
+  /** @type {number[][]} */
+  const rings = [];
+  for (const { ends, chosen } of ordered) {
+    const [x, y] = middleOf(ends);
+    if (rings.some(([otherX, otherY]) => Math.hypot(otherX - x, otherY - y) < 1.3 * ring)) continue;
+    rings.push([x, y]);
     pen.beginPath();
     pen.arc(x, y, ring, 0, 2 * Math.PI);
     strokeWithHalo(PIN_COLOUR, chosen ? 3 : 1.75);
     room.reserve({ x: x - ring + 3, y: y - ring, width: 2 * ring - 6, height: 2 * ring });
   }
-  const flags = [...pins].sort((a, b) => Number(b.chosen) - Number(a.chosen)).flatMap(({ ends, chosen, number, text }) => {
+  const flags = ordered.flatMap(({ ends, chosen, number, text }) => {
     const [x, y] = middleOf(ends);
     const texts = (chosen || pins.length <= 6) && text ? [`${number} · ${shortText(text)}`, `${number}`] : [`${number}`];
     for (const words of texts) {

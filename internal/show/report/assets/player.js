@@ -103,17 +103,18 @@ class Player {
       for (const { at_s } of moments) pen.fillRect(Math.round((at_s / duration_s) * (width - 2)), height - tall, 2, tall);
     };
     pen.font = LABEL_FONT;
-    for (const { name, fromS, toS } of faultSpans(history.events)) {
-      const [left, wide] = [(fromS / duration_s) * width, ((toS - fromS) / duration_s) * width];
-      pen.fillStyle = "#fbe0e2";
-      pen.fillRect(left, 0, wide, height);
-      pen.fillStyle = "#a51f2b";
-      if (pen.measureText(name).width + 10 < wide) pen.fillText(name, left + 6, 11);
-    }
+    const spans = faultSpans(history.events).map(({ name, fromS, toS }) => ({ name, left: (fromS / duration_s) * width, wide: ((toS - fromS) / duration_s) * width }));
+    pen.fillStyle = "#fbe0e2";
+    for (const { left, wide } of spans) pen.fillRect(left, 0, wide, height);
     draw(history.changes.filter((change) => change.status === "up"), STATUSES.up.colour, 6);
     draw(history.events.filter((event) => toneOf(event) === "good"), STATUSES.up.colour, 6);
     draw(history.events.filter((event) => toneOf(event) === "warn"), STATUSES.no_route.colour, 7);
     draw(history.events.filter((event) => toneOf(event) === "bad"), STATUSES.logged_out.colour, height);
+    const room = new LabelRoom(width, height);
+    for (const { name, left, wide } of spans) {
+      const box = { x: left + 6, y: 1, width: textWidth(name), height: 13 };
+      if (box.width + 10 < wide && room.take([box], true)) writeLabel(pen, name, { ...box, y: -1 }, "#a51f2b", "#fbe0e2");
+    }
   }
 
   /**

@@ -3,7 +3,7 @@
 /** @param {RunData} data */
 function showRun(data) {
   const { events, events_left_out } = data.history;
-  const view = new NetworkView(byId("network"), data.network);
+  const view = new NetworkView(byId("network"), data.network, { colourings: data.colourings });
   const player = new Player(byId("player"), data);
 
   const listEvents = () => {
@@ -23,7 +23,7 @@ function showRun(data) {
 
   const followAddress = () => {
     const asked = new URLSearchParams(location.hash.slice(1));
-    const [timeS, colour] = [parseFloat(asked.get("t") ?? ""), asked.get("colour") ?? ""];
+    const [timeS, colour] = [parseFloat(asked.get("t") ?? ""), asked.get("colour") ?? data.colour];
     view.colourBy(colour);
     view.select(asked.get("device") ?? data.selected);
     player.seek(Number.isNaN(timeS) ? data.duration_s : timeS);

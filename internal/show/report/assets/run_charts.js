@@ -12,7 +12,7 @@ function latencyChart(container, curves) {
   const ticks = logarithmic ? decadeTicks([from, to], true) : { incrs: TIME_STEPS_S, space: 60 };
   chart(container, {
     scales: { x: { time: false, distr: logarithmic ? 3 : 1, range: (_, low, high) => [low, high] }, y: { range: [0, 1] } },
-    axes: [axis(secondsText, { size: 26, ...ticks }), axis(percentText, { size: 46 })],
+    axes: [axis(secondsText, ticks), axis(percentText)],
     series: [xSeries((time) => `within ${secondsText(time)}`), ...curves.map(({ name }, i) => series(name, i, percentText, curves.length === 1 ? { fill: "#2563c91a" } : {}))],
   }, [times, ...shares]);
 }
@@ -39,7 +39,7 @@ function timeChart(container, player, stepS, curves, text, top, yAxis = {}) {
   };
   const plot = chart(container, {
     scales: { x: { time: false }, y: { range: (_, __, high) => [0, Math.max(high, top) * 1.05] } },
-    axes: [axis(secondsText, { size: 26, incrs: TIME_STEPS_S }), axis(text, { size: Math.max(46, 14 + 7 * text(top).length), ...yAxis })],
+    axes: [axis(secondsText, { incrs: TIME_STEPS_S }), axis(text, yAxis)],
     series: [xSeries(clockText), ...curves.map(({ name }, i) => series(name, i, text, { paths, width: 1.5, ...(curves.length === 1 && { fill: "#2563c91a" }) }))],
     hooks: { draw: [markNow] },
   }, [times, ...curves.map(({ values }) => times.map((_, i) => values[i] ?? null))]);

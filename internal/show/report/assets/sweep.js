@@ -73,16 +73,16 @@ function sweepChart(container, data, metric, along) {
   if (logarithmic) range = [least / 2, most * 2];
   else if (percentages) range = [Math.max(Math.min(least - (100 - least) * 0.15, 99), 0), 100 + Math.max(100 - least, 1) * 0.05];
   const steps = text(60) === "1m" ? { incrs: TIME_STEPS_S } : {};
-  const fewValues = !numeric || xs.length <= 8;
+  const [fewValues, every] = [!numeric || xs.length <= 8, Math.ceil(xs.length / 8)];
   const plot = chart(container, {
     height: 240,
     scales: { x: { time: false, range: [xs[0] - margin, xs[xs.length - 1] + margin] }, y: { distr: logarithmic ? 3 : 1, range } },
     axes: [
-      axis((x) => (numeric ? figureText(x) : along.values[x].replace(/(.{5,}?)[-_ ]/, "$&\n")), {
-        size: numeric ? 26 : 40, label: along.name, labelFont: `bold ${LABEL_FONT}`, labelSize: 16,
-        ...(fewValues && { splits: xs.filter((_, i) => i % Math.ceil(xs.length / 8) === 0) }),
+      axis((x, drawn) => (numeric ? figureText(x) : fittedText(along.values[x], Math.min(every, 2) * (drawn.valToPos(1, "x") - drawn.valToPos(0, "x")) - 8)), {
+        size: numeric ? 26 : 40, label: shortText(along.name), labelFont: `bold ${LABEL_FONT}`, labelSize: 16,
+        ...(fewValues && { splits: xs.filter((_, i) => i % every === 0) }),
       }),
-      axis(text, { size: 60, ...(logarithmic ? decadeTicks(range, "incrs" in steps) : steps) }),
+      axis(text, logarithmic ? decadeTicks(range, "incrs" in steps) : steps),
     ],
     series: [
       xSeries((x) => along.values[xs.indexOf(x)]),

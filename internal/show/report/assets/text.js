@@ -58,3 +58,6 @@ const wordsOf = (name) => name.replaceAll("_", " ");
 
 /** @param {number} value */
 const decibelText = (value) => `${+value.toFixed(1)} dB`.replace("-", "−");
+
+/** @param {number} value */
+const metresText = (value) => (value < 999.5 ? `${Math.round(value)} m` : `${+(value / 1000).toFixed(2)} km`);

@@ -54,7 +54,28 @@ interface Reach {
   needs_db: number[];
 }
 
+interface Hop {
+  from: string;
+  to: string;
+  margin_db: number | null;
+  per: number;
+}
+
+interface Explanation {
+  grid_name: string;
+  text: string;
+  phase: number;
+  cable_m: number | null;
+  master: string;
+  path: Hop[] | null;
+  weakest_link: Hop | null;
+  routed: boolean;
+  fine: boolean;
+}
+
 interface SiteState extends Figures {
+  why?: Explanation;
+  bus?: string;
   status: Status;
   logins: number;
   first_login_s: number;
@@ -104,6 +125,8 @@ interface RunData {
   use: Curve[];
   use_step_s: number;
   selected: string;
+  colourings: Colouring[];
+  colour: string;
   reach?: Reach;
 }
 
@@ -117,9 +140,11 @@ interface Pin {
   text: string;
   site?: number;
   points?: number[];
+  lines?: number[][];
 }
 
 interface Finding {
+  number: number;
   kind: string;
   title: string;
   figure: string;
@@ -127,7 +152,8 @@ interface Finding {
   note?: string;
   device?: string;
   pin?: Pin;
-  classes?: Colouring["classes"];
+  detail?: string;
+  paint?: Colouring;
 }
 
 interface FindingsData {

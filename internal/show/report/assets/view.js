@@ -37,7 +37,7 @@ class NetworkView {
     this.#list = list;
     this.#colourings = colourings;
     this.#scales = scales;
-    this.#mode = colourings[0]?.name ?? "Hops";
+    this.#mode = scales ? "Hops" : colourings[0]?.name ?? "";
     this.#network = network;
     this.#byName = new Map(network.sites.map((site, i) => [site.name, i]));
     network.sites.forEach(({ downstream }, i) => downstream && this.#masters.set(downstream, [...(this.#masters.get(downstream) ?? []), i]));
@@ -62,6 +62,7 @@ class NetworkView {
     if (!this.#list) return;
     [this.#list.hidden, this.#facts.hidden] = [!shown, shown];
     [...this.#tabs.children].forEach((tab, i) => (tab.ariaPressed = String(shown === (i === 0))));
+    this.#render();
   }
 
   /** The selected site, if any. */
@@ -164,7 +165,7 @@ class NetworkView {
     this.#traceSelection();
     this.map.redraw();
     const scales = Object.keys(SCALES).filter((mode) => this.#scales && (!LINK_SCALES.includes(mode) || states.some((state) => state.link)));
-    const modes = [...this.#colourings.map(({ name }) => name), ...scales];
+    const modes = [...scales, ...this.#colourings.map(({ name }) => name)];
     if (modes.length !== this.#modes.children.length) this.#modes.replaceChildren(...modes.map((mode) => button(mode, () => this.colourBy(mode))));
     for (const mode of this.#modes.children) mode.ariaPressed = String(mode.textContent === this.#mode);
     this.#modes.hidden = modes.length < 2;
@@ -174,7 +175,7 @@ class NetworkView {
       : [element("p", "muted", "Select a device on the map.")]));
   }
 
-  /** Finds the selected site's parents, and the segments that lead to it through masters that are up. */
+  /** Finds the selected site's path or else its parents, and the segments that lead to it through masters that are up. */
   #traceSelection() {
     const { sites } = this.#network;
     const [chain, lit] = [new Set(), new Set()];
@@ -192,6 +193,12 @@ class NetworkView {
       lit.add(upstream);
       climbers.push(...(this.#masters.get(upstream) ?? []));
     }
-    [this.map.chain, this.map.lit] = [[...chain], lit];
+    const why = this.#states[this.#selected]?.why;
+    const path = [...(why?.path ?? [])].reverse().flatMap(({ from }) => this.#byName.get(from) ?? []);
+    const way = path.length > 0 ? [...new Set([climbers[0], ...path.map((i) => sites[i].within ?? i)])] : [...chain];
+    const weak = why?.weakest_link && !why.fine && why.weakest_link.per > 0.1;
+    this.map.blamed = weak ? this.#byName.get(why.weakest_link?.to ?? "") ?? -1 : -1;
+    // Beside a list, the pins have the map to themselves.
+    [this.map.chain, this.map.lit] = this.#facts.hidden ? [way.slice(0, 1), new Set()] : [way, lit];
   }
 }
