@@ -282,6 +282,21 @@ func TestAStopAtAnyRunKeepsWhatIsDone(t *testing.T) {
 	}
 }
 
+func TestAViolationIsLaidAtItsFailure(t *testing.T) {
+	p := parsed(t, "segment \"lv\" {}\naccess_point \"ap\" {}\nnode \"m\" {}")
+	r, err := Rank(context.Background(), p, Options{Run: func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
+		r, err := local(ctx, p)
+		if len(p.Faults) > 0 {
+			r.Violations = []result.Violation{{Kind: "planted"}}
+		}
+		return r, err
+	}})
+	var text strings.Builder
+	if r.WriteText(&text, p); err != nil || !strings.HasPrefix(text.String(), "FAILED") || !strings.Contains(text.String(), "when access point ap fails, planted") {
+		t.Errorf("%v: %s", err, &text)
+	}
+}
+
 func TestNamesStayTextInTheTable(t *testing.T) {
 	r := ranked(t, parsed(t, `segment "lv" {}
 access_point "=SUM(1,\"2\")" {}

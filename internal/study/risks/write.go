@@ -19,13 +19,16 @@ func (s *study) assumptions(r *Report) []string {
 		add("One part fails at a time, once the network has formed, and is repaired after %s. Meanwhile each meter is asked for a small read until it answers.",
 			r.span(func(is Island) float64 { return is.WatchS }))
 		add("A meter is lost if it is not read before the repair, and delayed if it takes over twice as long as without the failure, plus %s. "+
-			"Recovery is when the last delayed meter is read. Harm that could be chance must show in two runs.", output.Seconds(lateMargin.Seconds()))
+			"Harm that could be chance must show in two runs.", output.Seconds(lateMargin.Seconds()))
+		add("Recovery is from the failure until the last delayed meter is read by another way; lost meters have none. " +
+			"After repair is from the repair until the last lost meter is read, and is known only from a simulation.")
 		add("Times include reading the meters in turn, which takes %s, and pauses of up to %s between tries. A gap shorter than %s does not show.",
 			r.span(func(is Island) float64 { return is.RoundS }), r.span(func(is Island) float64 { return is.RetryGapS }),
 			r.span(func(is Island) float64 { return is.LateS }))
 	}
 	if len(r.Uncounted) > 0 {
-		add("No part is blamed for the %s that even without a failure cannot be read reliably: %s.", output.Plural(len(r.Uncounted), "meter"), output.Some(r.Uncounted))
+		add("No part is blamed for the %s that even without a failure cannot be read reliably in half the time that one lasts: %s.",
+			output.Plural(len(r.Uncounted), "meter"), output.Some(r.Uncounted))
 	}
 	add("The figures are those of seed %d. The file's traffic, duration and expectations are set aside, and any access point may read any meter.", r.Seed)
 	if len(r.FaultsKept) > 0 {
@@ -72,9 +75,12 @@ func (r *Report) Headline() string {
 	case r.Meters == 0 && len(r.Uncounted) == 0:
 		return "the network has no meters to lose"
 	case r.Meters == 0:
-		return "no meter is read even without a failure, so none can be lost. `remplictl advise` finds what is missing"
+		return "no meter is read in time even without a failure, so none can be lost. `remplictl up` says why"
 	}
 	worst, meters := &r.Risks[0], output.Plural(r.Meters, "meter")
+	if len(r.Uncounted) > 0 {
+		meters = "the " + meters + " that can be read"
+	}
 	if worst.Lost == 0 {
 		return "none of the " + output.Plural(len(r.Risks), "failure") + " loses any of " + meters
 	}
@@ -88,15 +94,15 @@ func (r *Report) Tally() string {
 	for i := range r.Risks {
 		counts[r.Risks[i].Basis]++
 	}
-	tally := fmt.Sprintf("Failures simulated: %s. Alike to one of those: %s. Settled by the grid's lines and links alone: %s.",
+	tally := fmt.Sprintf("Basis: %s simulated; %s alike to one of those; %s settled by the grid's lines and links alone",
 		output.Count(counts[Simulated]), output.Count(counts[Alike]), output.Count(counts[Grid]))
 	if counts[Estimated] > 0 {
-		tally += fmt.Sprintf(" Only estimated from the links, so that they may lose more or fewer: %s.", output.Count(counts[Estimated]))
+		tally += fmt.Sprintf("; %s only estimated from the links, which may lose more or fewer", output.Count(counts[Estimated]))
 	}
 	if r.Unranked > 0 {
-		tally += fmt.Sprintf(" Not ranked: %s.", output.Count(r.Unranked))
+		tally += fmt.Sprintf("; %s not ranked", output.Count(r.Unranked))
 	}
-	return tally
+	return tally + "."
 }
 
 // WriteText writes the verdict, the worst of each kind of part, and what is assumed.
