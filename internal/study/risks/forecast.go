@@ -156,8 +156,8 @@ func (w *wiring) doubt(down []bool, after *mesh) []bool {
 			doubted[station], queue = true, append(queue, station)
 		}
 	}
-	for i := 0; i < len(queue); i++ {
-		relay := queue[i]
+	for ; len(queue) > 0; queue = queue[1:] {
+		relay := queue[0]
 		for _, child := range w.childrenOf(relay) {
 			add(child)
 		}
