@@ -83,7 +83,7 @@ func compareRuns(c *cli.Context) error {
 		}
 	}
 	if page != "" {
-		fmt.Fprintln(c.App.Writer, "Map:", page)
+		fmt.Fprintln(c.App.Writer, "\nMap:", page)
 	}
 	return nil
 }

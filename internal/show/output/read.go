@@ -35,7 +35,7 @@ func ReadResult(path string) (r *result.Result, file string, err error) {
 		return nil, "", fmt.Errorf("%s:%d: this is not whole, valid JSON (%w). Name a results folder; if this is one, %s", file, textfile.LineAt(text, int(syntax.Offset)), err, remedy)
 	case r.Format > result.Format && r.Fingerprint != "":
 		return nil, "", fmt.Errorf("%s has format %d, and this remplictl reads format %d. Install a newer one", file, r.Format, result.Format)
-	case r.Format < 1 || r.Fingerprint == "" || r.Devices == nil || r.Segments == nil:
+	case r.Fingerprint == "" || !mistyped && (r.Format < 1 || r.Devices == nil || r.Segments == nil):
 		return nil, "", fmt.Errorf("%s is not the result of a run of remplictl. Name a folder that `remplictl up` wrote", file)
 	case mistyped:
 		return nil, "", fmt.Errorf("%s:%d: %.200s must not be a JSON %.40s; %s", file, textfile.LineAt(text, int(mismatch.Offset)), mismatch.Field, mismatch.Value, remedy)

@@ -140,7 +140,7 @@ func TestMetersAreSorted(t *testing.T) {
 	for name, fates := range map[string][2]*result.Device{
 		"a-little": {meter(8, 2, 0, 1), meter(9, 1, 0, 9)}, "much": {meter(0, 10, 0, 0), meter(10, 0, 0, 1)},
 		"backlog": {meter(10, 0, 0, 1), meter(5, 0, 5, 1)}, "out": {meter(0, 0, 0, 0), {Kind: "node"}},
-		"slow": {meter(3, 0, 0, 1), meter(3, 0, 0, 2)}, "quick": {meter(3, 0, 0, 2), meter(3, 0, 0, 1)},
+		"once": {meter(1, 0, 0, 1), meter(1, 0, 0, 2)}, "slow": {meter(3, 0, 0, 1), meter(3, 0, 0, 2)}, "quick": {meter(3, 0, 0, 2), meter(3, 0, 0, 1)},
 		"longer": {meter(1, 2, 0, 1), meter(3, 6, 0, 1.2)}, "cut-off": {meter(3, 0, 0, 1), meter(3, 0, 1, 1)}, "unasked": {meter(3, 0, 0, 1), meter(0, 0, 0, 0)},
 	} {
 		a.result.Devices[name], b.result.Devices[name] = fates[0], fates[1]
@@ -153,7 +153,7 @@ func TestMetersAreSorted(t *testing.T) {
 			got += " " + m.Device
 		}
 	}
-	if want := "3 [gone] [new] worse: out backlog better: much a-little slower: slow faster: quick"; got != want {
+	if want := "4 [gone] [new] worse: out backlog better: much a-little slower: slow faster: quick"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

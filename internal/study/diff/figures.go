@@ -109,7 +109,7 @@ func networkMeasures(r *result.Result) []measure {
 		count("counts.bridges", "Bridges", r.Counts.Bridges, neither),
 		count("counts.repeaters", "Repeaters", r.Counts.Repeaters, neither),
 		share("network.logged_in_percent", "Logged in at the end", int64(loggedIn), int64(slaves)),
-		seconds("network.formation_s", "Last to join, after", onlyIf(formedS > 0, formedS)).given(float64(loggedIn), "not as many joined"),
+		seconds("network.formation_s", "Last to join, after", onlyIf(formedS > 0, formedS)).given(float64(loggedIn), "not ranked: a different number joined"),
 		count("network.depth", "Most hops", depth, neither),
 		busy("network.utilisation", "Busiest channel", busiest),
 		count("violations", "Violations", len(r.Violations), lower),
@@ -125,19 +125,19 @@ func trafficMeasures(name string, t *result.Traffic) []measure {
 	all := []measure{count(at+"offered", of+"offered", t.Offered, neither), delivered}
 	all[0].minor = false
 	for _, m := range []measure{count(at+"failed", of+"failed", t.Failed, lower), count(at+"pending", of+"pending", t.Pending, neither)} {
-		all = append(all, m.given(float64(t.Offered), "not as many were offered"))
+		all = append(all, m.given(float64(t.Offered), "not ranked: a different number was offered"))
 	}
 	all = append(all, count(at+"never_asked", of+"never asked", t.NeverAsked, lower))
 	for i, s := range []float64{t.LatencyS.P50, t.LatencyS.P95, t.LatencyS.P99} {
 		// Losing the slowest meters would otherwise look like a gain.
 		p := []string{"p50", "p95", "p99"}[i]
-		all = append(all, seconds(at+"latency_s."+p, of+"latency "+p, onlyIf(t.LatencyS.Count > 0, s)).given(math.Round(delivered.value*10), "of other deliveries"))
+		all = append(all, seconds(at+"latency_s."+p, of+"latency "+p, onlyIf(t.LatencyS.Count > 0, s)).given(math.Round(delivered.value*10), "not ranked: a different share was delivered"))
 	}
 	if c := t.Collection; c != nil {
 		all = append(all, share(at+"on_time_percent", of+"on time", t.OnTime, t.Offered),
 			seconds(at+"collection.time_to_s.p94", of+"94% in, after", orNever(c.TimeToS.P94)),
 			seconds(at+"collection.time_to_s.p98", of+"98% in, after", orNever(c.TimeToS.P98)),
-			count(at+"collection.missed", of+"meters missed", len(c.Missed), lower).given(float64(t.Offered), "not as many were offered"))
+			count(at+"collection.missed", of+"meters missed", len(c.Missed), lower).given(float64(t.Offered), "not ranked: a different number was offered"))
 	}
 	return all
 }
@@ -156,8 +156,8 @@ func faultMeasures(name string, f *result.Fault) []measure {
 	affected.minor = false
 	return []measure{
 		affected,
-		seconds(at+"failover_s", of+"failed over after", onlyIf(f.Strikes > 0, orNever(f.FailoverS))).given(float64(len(f.Affected)), "of other devices"),
-		seconds(at+"recovery_s", of+"recovered after", onlyIf(f.Strikes > 0, orNever(f.RecoveryS))).given(float64(len(f.Affected)), "of other devices"),
+		seconds(at+"failover_s", of+"failed over after", onlyIf(f.Strikes > 0, orNever(f.FailoverS))).given(float64(len(f.Affected)), "not ranked: a different number was affected"),
+		seconds(at+"recovery_s", of+"recovered after", onlyIf(f.Strikes > 0, orNever(f.RecoveryS))).given(float64(len(f.Affected)), "not ranked: a different number was affected"),
 	}
 }
 
@@ -233,7 +233,7 @@ func rank(a, b measure) (change Change, note string) {
 	case a.basis != b.basis:
 		return Changed, a.caveat
 	case a.value < b.value && b.value <= a.value+a.slack+1e-9, b.value < a.value && a.value <= b.value+b.slack+1e-9:
-		return Changed, "some are pending"
+		return Changed, "not ranked: some were still under way"
 	case max(a.value, b.value) <= min(a.value, b.value)*(1+a.tolerance):
 		return Changed, "within 5%"
 	case goal(order) == a.goal:

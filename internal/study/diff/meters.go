@@ -11,8 +11,8 @@ import (
 	"github.com/remplictl/rempli/internal/show/output"
 )
 
-// latencyFactor is by how much a meter's mean latency must change to count. Its place in a round moves it by less.
-const latencyFactor = 1.5
+// A meter's mean latency counts if it is of enough deliveries and has changed by this factor. Less is only its place in a queue.
+const latencyFactor, enoughDeliveries = 1.5, 3
 
 // Meters sorts the nodes of both runs. Each list has the greatest change first.
 type Meters struct {
@@ -125,7 +125,8 @@ func (m *Meters) add(meter Meter) {
 		if meter.size = 1; a.LoggedIn {
 			meter.size = -1
 		}
-	case a.LatencyMeanS > 0 && b.LatencyMeanS > 0 && max(a.LatencyMeanS, b.LatencyMeanS) >= latencyFactor*min(a.LatencyMeanS, b.LatencyMeanS):
+	case min(a.Delivered, b.Delivered) >= enoughDeliveries && min(a.LatencyMeanS, b.LatencyMeanS) > 0 &&
+		max(a.LatencyMeanS, b.LatencyMeanS) >= latencyFactor*min(a.LatencyMeanS, b.LatencyMeanS):
 		gain, loss, meter.size = &m.Faster, &m.Slower, math.Log(a.LatencyMeanS/b.LatencyMeanS)
 	default:
 		m.Same++

@@ -85,6 +85,7 @@ func (d *Diff) WriteText(w io.Writer, all bool) error {
 			fmt.Fprintf(out, "and %s more; --all lists them\n", output.Count(left))
 		}
 	}
+	fmt.Fprintf(out, "%s: %s\n\n", d.Verdict(), d.Headline())
 	for side, run := range d.sides() {
 		fmt.Fprintf(out, "%s  %s\n   %s\n", side, printable(run.Folder), printable(run.Verdict))
 	}
@@ -116,7 +117,6 @@ func (d *Diff) WriteText(w io.Writer, all bool) error {
 	if len(d.Notes) > 0 {
 		fmt.Fprintf(out, "\n%s\n", strings.Join(d.Notes, "\n"))
 	}
-	fmt.Fprintf(out, "\n%s: %s\n", d.Verdict(), d.Headline())
 	return out.Flush()
 }
 
