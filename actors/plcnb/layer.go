@@ -41,17 +41,17 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 	}
 	modem := bus.NewModem(w.segment, &w.timing.Physics, index, socket.Cell)
 	role, readings := w.segment.Stations[index].Role, &readings{}
-	fixed := &fixtures{w.timing, socket, modem, readings}
+	fixed := &fixtures{w.timing, *socket, modem, readings}
 	socket.Observer.Gauge(socket.Serial, collisionsGauge[socket.Side], func() float64 { return float64(readings.collisions) })
 	if role == medium.Master {
-		return func() actor.Actor { return &centre{station: station{fixtures: fixed}} }
+		return func() actor.Actor { return &centre{station: station{fixtures: *fixed}} }
 	}
 	if w.timing.config.Interrogation {
 		socket.Observer.Gauge(socket.Serial, "partial_sync_s", func() float64 { return readings.firstSync[partial].Seconds() })
 		socket.Observer.Gauge(socket.Serial, "full_sync_s", func() float64 { return readings.firstSync[full].Seconds() })
 	}
 	return func() actor.Actor {
-		return &meter{station: station{fixtures: fixed}, relayOnly: role == medium.Repeater}
+		return &meter{station: station{fixtures: *fixed}, relayOnly: role == medium.Repeater}
 	}
 }
 

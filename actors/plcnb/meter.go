@@ -13,25 +13,27 @@ import (
 
 // meter is a slave or a plain repeater.
 type meter struct {
-	station
-	relayOnly  bool
-	sync       syncState
-	neighbours neighbours
-	joining    joining
-	seeking    seeking
-	sessions   uint8        // begun by this incarnation
+	// What each KeepAlive needs comes first: in a large segment, fetching it from memory takes most of a run.
 	place      *association // nil while it is outside the tree
-	uplink     uplink
+	neighbours neighbours
+	seeking    seeking
+	joining    joining
+	sync       syncState
 	pace       pace
+	station
 
-	joinTimer, seekTimer, surveyTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
+	relayOnly bool
+	sessions  uint8 // begun by this incarnation
+	uplink    uplink
+
+	joinTimer, seekTimer, paceTimer, keepAliveTimer, watchTimer, answerTimer, reportTimer kernel.Timer
 }
 
 // A meter's timers.
 type (
 	joinDue      struct{}
 	seekDue      struct{}
-	surveyDue    struct{}
+	paceDue      struct{}
 	keepAliveDue struct{}
 	watchDue     struct{}
 	answerDue    struct{}
@@ -47,10 +49,11 @@ func (m *meter) Receive(ctx actor.Context) {
 		m.hear(message)
 	case *bus.Outcome:
 		m.settled(m.settle(message))
-	case *bus.Load:
-		m.surveyed(message)
+	case *bus.Lucky:
+		m.lucky(message)
 	case *bus.Blank:
 		m.reload()
+		m.orderSurveys()
 	case *link.Send:
 		m.accept(message)
 	case *link.SetStatus:
@@ -59,8 +62,8 @@ func (m *meter) Receive(ctx actor.Context) {
 		m.joinTimeUp()
 	case *seekDue:
 		m.seek()
-	case *surveyDue:
-		m.survey()
+	case *paceDue:
+		m.stopWaiting()
 	case *keepAliveDue:
 		m.keepAlive()
 	case *watchDue:
@@ -80,7 +83,7 @@ func (m *meter) hear(heard *bus.Heard) {
 		return
 	}
 	if p := m.place; p != nil {
-		if f.From == p.parent() {
+		if f.From == p.parent {
 			p.parentHeard = m.now()
 		}
 		m.noteSeeker(f, heard.Weakness)
@@ -174,7 +177,7 @@ func (m *meter) tune() {
 		filter.SyncGap = m.periods.cycle() / 2
 	}
 	if p := m.place; p != nil {
-		filter.Parent, filter.SyncFrom, filter.Broadcasts = p.parent(), p.parent(), !m.relayOnly
+		filter.Parent, filter.SyncFrom, filter.Broadcasts = p.parent, p.parent, !m.relayOnly
 		filter.BelowCost = max(p.cost, hopCost+worthMoving) - hopCost - worthMoving + 1
 	}
 	m.listen(filter)

@@ -54,7 +54,7 @@ func (m *meter) hearKeepAlive(f *frame.Frame, heard *bus.Heard) {
 	}
 	cost := min(f.Cost+linkCost(heard.Weakness, m.wayBack(f, heard.Weakness)), unreachable-1)
 	usable := len(f.Route) < frame.MaxHops && !slices.Contains(f.Route, m.socket.Serial)
-	if m.place != nil && f.From == m.place.parent() {
+	if m.place != nil && f.From == m.place.parent {
 		m.followParent(f, cost, usable)
 	}
 	if !usable {
@@ -176,7 +176,8 @@ func (m *meter) accepted(f *frame.Frame) {
 	m.joinTimer.Stop()
 	m.withdraw(bus.New, isJoin)
 	if m.place == nil {
-		m.pace, m.seeking.seeks = pace{}, 0
+		m.stopPacing(0)
+		m.seeking.seeks = 0
 		m.enter(f, cost)
 		return
 	}

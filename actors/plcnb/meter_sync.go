@@ -43,7 +43,7 @@ func (m *meter) reachSync(level syncLevel) {
 
 func (m *meter) hearContention(f *frame.Frame, end kernel.Time) {
 	// A meter in the tree follows its parent alone, so that rounding errors cannot go round in a circle.
-	if m.sync.level == unsynchronised || m.place != nil && f.From != m.place.parent() {
+	if m.sync.level == unsynchronised || m.place != nil && f.From != m.place.parent {
 		return
 	}
 	m.periods = periods{
@@ -54,5 +54,6 @@ func (m *meter) hearContention(f *frame.Frame, end kernel.Time) {
 	m.sync.every = fromSeconds(f.SyncS)
 	m.sync.until = end + missedSyncs*m.sync.every
 	m.reachSync(full)
+	m.retimeSurveys()
 	m.considerJoining()
 }

@@ -23,6 +23,7 @@ const (
 type association struct {
 	centre     uint32
 	epoch      uint32
+	parent     uint32 // on the route
 	route      []uint32
 	cost       uint32
 	repeater   bool
@@ -35,10 +36,10 @@ type association struct {
 	errorRate                float64
 }
 
-func (p *association) parent() uint32 { return parentOn(p.route, p.centre) }
+func (p *association) setRoute(route []uint32) { p.route, p.parent = route, parentOn(route, p.centre) }
 
 func (p *association) gainsBy(n *neighbour) bool {
-	return n.serial != p.parent() && n.cost+n.strikes+worthMoving <= p.cost
+	return n.serial != p.parent && n.cost+n.strikes+worthMoving <= p.cost
 }
 
 func parentOn(route []uint32, centre uint32) uint32 {
@@ -55,9 +56,10 @@ func (m *meter) peer() link.Peer {
 
 func (m *meter) enter(accept *frame.Frame, cost uint32) {
 	m.place = &association{
-		centre: accept.Centre, epoch: accept.Epoch, route: accept.Route, cost: cost, broadcasts: numberWindow{latest: accept.Number},
+		centre: accept.Centre, epoch: accept.Epoch, cost: cost, broadcasts: numberWindow{latest: accept.Number},
 		silence: silentBeats*m.beat + upTo(silentBeats*m.beat, m.random()),
 	}
+	m.place.setRoute(accept.Route)
 	m.port.Login(m.peer())
 	m.renew(accept)
 	m.planKeepAlive(upTo(m.keepAliveEvery()/4, m.random()))
@@ -68,10 +70,11 @@ func (m *meter) enter(accept *frame.Frame, cost uint32) {
 // renew takes the route and the lease from a frame of the centre.
 func (m *meter) renew(f *frame.Frame) {
 	p := m.place
-	if f.From != p.parent() {
+	if f.From != p.parent {
 		p.giveUps = 0
 	}
-	p.route, p.pollEvery = f.Route, fromSeconds(f.IntervalS)
+	p.setRoute(f.Route)
+	p.pollEvery = fromSeconds(f.IntervalS)
 	p.centreHeard, p.parentHeard = m.now(), m.now()
 	m.setRepeater(f.Has(frame.Repeater))
 	m.port.Update(m.peer())
@@ -86,7 +89,9 @@ func (m *meter) followParent(keepAlive *frame.Frame, cost uint32, usable bool) {
 	case !usable:
 		m.leave("its parent's route is of no use to it")
 	default:
-		p.route, p.cost = append(slices.Clip(keepAlive.Route), m.socket.Serial), cost
+		if p.cost = cost; !slices.Equal(p.route[:len(p.route)-1], keepAlive.Route) {
+			p.setRoute(append(slices.Clip(keepAlive.Route), m.socket.Serial))
+		}
 		m.tune()
 	}
 }
@@ -148,7 +153,7 @@ func (m *meter) watch() {
 // judgeParent learns from each frame that was sent up.
 func (m *meter) judgeParent(o *outgoing, crossed bool) {
 	p := m.place
-	if p == nil || o.To != p.parent() {
+	if p == nil || o.To != p.parent {
 		return
 	}
 	for range o.retries {
@@ -171,7 +176,7 @@ func (m *meter) judgeParent(o *outgoing, crossed bool) {
 }
 
 func (m *meter) loseParent() {
-	parent := m.place.parent()
+	parent := m.place.parent
 	m.neighbours.forget(func(n neighbour) bool { return n.serial == parent || slices.Contains(n.route, parent) })
 	m.leave("its parent stopped answering")
 }

@@ -62,7 +62,7 @@ func (m *meter) setStatus(message *link.SetStatus) {
 func (m *meter) upFrame(kind frame.Kind) *outgoing {
 	p := m.place
 	return &outgoing{own: true, Frame: frame.Frame{
-		Kind: kind, Up: true, To: p.parent(), Route: p.route, Priority: uint8(link.Normal),
+		Kind: kind, Up: true, To: p.parent, Route: p.route, Priority: uint8(link.Normal),
 		Session: m.session(), Status: uint32(m.port.Status()),
 	}}
 }
@@ -184,7 +184,8 @@ func (m *meter) uplinkSettled(o *outgoing, crossed bool) {
 			m.beginSurveys()
 			return
 		}
-		u.testing, m.pace = false, pace{odds: m.pace.odds}
+		u.testing = false
+		m.stopPacing(m.pace.odds)
 		u.waiting = slices.DeleteFunc(u.waiting, func(w waitingSend) bool { return w.Send == o.send })
 	}
 	if o.send != nil {

@@ -22,14 +22,14 @@ const (
 // fixtures are the parts of a station that are there at each start.
 type fixtures struct {
 	*timing
-	socket   *link.Socket
+	socket   link.Socket // a copy, since every message needs it
 	modem    *bus.Modem
 	readings *readings
 }
 
 // station is what the centre and a meter share: getting frames across one hop.
 type station struct {
-	*fixtures
+	fixtures
 	port     *link.Port
 	periods  periods
 	lanes    [bus.Lanes][]*outgoing // the first of each is in the modem
@@ -183,7 +183,7 @@ func (s *station) settle(outcome *bus.Outcome) (finished *outgoing, crossed bool
 		return nil, false
 	}
 	o := s.lanes[lane][0]
-	o.crowded = crowded(outcome.Load)
+	o.crowded = outcome.TooMuch()
 	s.readings.collisions += outcome.Collisions
 	if outcome.Result == bus.TooLate {
 		s.handOver(lane, outcome.SlotsLeft, s.now())

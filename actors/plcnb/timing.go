@@ -80,14 +80,13 @@ type periods struct {
 
 func (p periods) cycle() kernel.Time { return p.interrogation + p.contention }
 
+func (p periods) forModem() bus.Periods {
+	return bus.Periods{Cycle: p.cycle(), Contention: p.contention, End: p.end}
+}
+
 // contentionAt gives the contention period that at falls in, or else the next.
 func (p periods) contentionAt(at kernel.Time) (start, end kernel.Time) {
-	cycle := p.cycle()
-	if cycle == 0 {
-		return 0, kernel.Never
-	}
-	end = at + cycle - ((at-p.end)%cycle+cycle)%cycle
-	return end - p.contention, end
+	return p.forModem().ContentionAt(at)
 }
 
 // interrogationLeft is 0 or less in a contention period.

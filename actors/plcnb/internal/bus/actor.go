@@ -1,6 +1,8 @@
 package bus
 
 import (
+	"slices"
+
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -14,7 +16,7 @@ type Bus struct {
 	segment  *medium.Segment
 	physics  *Physics
 	observer link.Observer
-	errors   bitErrors
+	repairs  []repair // by the length of the frame, as far as needed
 	bySerial map[uint32]int
 	stations []*kernel.Cell // nil for a station in another shard
 }
@@ -26,7 +28,7 @@ type (
 
 // NewBus prepares the bus actor of a segment, in its home shard.
 func NewBus(cell *kernel.Cell, segment *medium.Segment, physics *Physics, observer link.Observer) *Bus {
-	b := &Bus{cell, segment, physics, observer, newBitErrors(physics.BitErrorRate), map[uint32]int{}, make([]*kernel.Cell, len(segment.Stations))}
+	b := &Bus{cell, segment, physics, observer, nil, map[uint32]int{}, make([]*kernel.Cell, len(segment.Stations))}
 	for index, station := range segment.Stations {
 		b.bySerial[station.Serial] = index
 	}
@@ -40,7 +42,10 @@ func (b *Bus) Attach(station int, cell *kernel.Cell) { b.stations[station] = cel
 // NewActor makes one incarnation.
 func (b *Bus) NewActor() actor.Actor {
 	n := len(b.segment.Stations)
-	return &line{Bus: b, carriers: make([]carrier, n), modems: make([]modemState, n), hearers: medium.NewSet(n)}
+	return &line{
+		Bus: b, carriers: slices.Repeat([]carrier{{surveyEnds: kernel.Never}}, n), modems: make([]modemState, n),
+		pacing: medium.NewSet(n), hearers: medium.NewSet(n),
+	}
 }
 
 func (l *line) Receive(ctx actor.Context) {
@@ -52,6 +57,12 @@ func (l *line) Receive(ctx actor.Context) {
 		l.obey(m.data)
 	case *wake:
 		l.advance()
+	case *mayBeLucky:
+		l.settleSurveys(m.station)
+		return
+	case *lookDue:
+		l.look()
+		return
 	default:
 		l.cell.Unhandled(m)
 		return
@@ -84,6 +95,7 @@ func (l *line) obey(data []byte) {
 	switch data[0] {
 	case opReset:
 		m.filter, m.nextSync = Filter{}, 0
+		l.endPace(station)
 		for lane := range Lane(Lanes) {
 			l.release(m.lanes[lane])
 		}
@@ -97,9 +109,12 @@ func (l *line) obey(data []byte) {
 		l.admit(c)
 	case opWithdraw:
 		l.release(m.lanes[p.number()])
-	case opSurvey:
-		l.notify(station, pack(opLoad, 0, int64(l.now-m.surveyed.at), int64(l.carriers[station].crowded-m.surveyed.crowded)))
-		m.surveyed = l.tally(station)
+	case opPace:
+		l.beginPace(station, Pace{uint32(p.number()), p.ratio(), p.ratio(), p.time(), p.periods()})
+	case opRetime:
+		l.retime(station, p.periods())
+	case opStopPacing:
+		l.endPace(station)
 	case opAcknowledge:
 		if ack := (&transmission{data: p}); l.carriers[station].sendingUntil <= l.now && l.powered(station) && ack.frame.Decode(p) {
 			l.transmit(station, ack)

@@ -36,14 +36,7 @@ func (c *contender) count(until, slot kernel.Time) {
 	}
 }
 
-// holdBack makes a modem wait for quietAt, because of a signal that it notices at sensedAt.
-func (l *line) holdBack(station int, sensedAt, quietAt kernel.Time) {
-	m := &l.carriers[station]
-	if m.quietAt = max(m.quietAt, quietAt); m.contenders > 0 {
-		l.interrupt(station, sensedAt)
-	}
-}
-
+// interrupt makes a modem's frames wait for a quiet line, because of a signal that it notices at sensedAt.
 func (l *line) interrupt(station int, sensedAt kernel.Time) {
 	for _, c := range l.modems[station].lanes {
 		if c != nil && !c.sent && c.due >= sensedAt {

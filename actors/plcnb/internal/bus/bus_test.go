@@ -27,28 +27,37 @@ var physics = Physics{BitsPerSecond: 2400, Slot: slot, SIFS: 10 * slot, Propagat
 type tallies struct {
 	link.Observer
 	counters link.Counters
+	counts   map[string]int64
 }
 
-func (o *tallies) Counters() *link.Counters { return &o.counters }
-func (o *tallies) Count(string, int64)      {}
-func (o *tallies) Sample(string, float64)   {}
+func (o *tallies) Counters() *link.Counters   { return &o.counters }
+func (o *tallies) Count(name string, n int64) { o.counts[name] += n }
+func (o *tallies) Sample(string, float64)     {}
 
 // bench is a bus whose stations acknowledge what they hear, and note the rest.
 type bench struct {
 	*kernel.Group
+	line     *line
 	segment  *medium.Segment
 	modems   []*Modem
 	cells    []*kernel.Cell
 	starts   [][]kernel.Time // of each station's frames
 	heard    [][]Heard
 	outcomes [][]Outcome
+	counts   map[string]int64
+	onLucky  func(station int, m *Lucky)
 }
 
 func newBench(model medium.Model, stations int) *bench {
+	return newBenchWith(&physics, model, stations)
+}
+
+func newBenchWith(physics *Physics, model medium.Model, stations int) *bench {
 	shard := kernel.NewSystem(1, nil).NewShard(0)
 	b := &bench{
 		Group:   kernel.NewGroup(kernel.Never, shard),
 		segment: &medium.Segment{Shard: shard, Channel: medium.NewChannel(medium.NewTable(model, stations))},
+		counts:  map[string]int64{},
 		starts:  make([][]kernel.Time, stations), heard: make([][]Heard, stations), outcomes: make([][]Outcome, stations),
 	}
 	b.segment.Capture = func(start kernel.Time, sender, _ int, _ []byte) { b.starts[sender] = append(b.starts[sender], start) }
@@ -56,11 +65,14 @@ func newBench(model medium.Model, stations int) *bench {
 		b.segment.Stations = append(b.segment.Stations, medium.Station{Serial: uint32(i + 1)})
 	}
 	cell := shard.NewCell("segment", "bus")
-	bus := NewBus(cell, b.segment, &physics, &tallies{})
-	cell.Spawn(nil, bus.NewActor)
+	bus := NewBus(cell, b.segment, physics, &tallies{counts: b.counts})
+	cell.Spawn(nil, func() actor.Actor {
+		b.line, _ = bus.NewActor().(*line)
+		return b.line
+	})
 	for i := range stations {
 		cell := shard.NewCell(string(rune('a'+i)), "station")
-		b.modems, b.cells = append(b.modems, NewModem(b.segment, &physics, i, cell)), append(b.cells, cell)
+		b.modems, b.cells = append(b.modems, NewModem(b.segment, physics, i, cell)), append(b.cells, cell)
 		bus.Attach(i, cell)
 		cell.Spawn(nil, func() actor.Actor { return actor.ReceiveFunc(func(ctx actor.Context) { b.note(i, ctx.Message()) }) })
 	}
@@ -74,6 +86,8 @@ func (b *bench) note(station int, message any) {
 		if f := (frame.Frame{}); f.Decode(m.Data) && f.WantsAck() {
 			b.modems[station].Acknowledge(&f)
 		}
+	case *Lucky:
+		b.onLucky(station, m)
 	case *Outcome:
 		b.outcomes[station] = append(b.outcomes[station], *m)
 	}
@@ -188,18 +202,47 @@ func TestCollisionRateOfSimultaneousContenders(t *testing.T) {
 }
 
 func TestBitErrorsFollowTheBinomialTail(t *testing.T) {
-	const draws = 100_000
-	p, random := Physics{BitErrorRate: 0.01}, rand.New(rand.NewPCG(3, 4))
-	for _, c := range []struct{ bytes, correctable int }{{13, 0}, {13, 1}, {60, 4}, {1, 0}} {
-		lost := 0.0
-		for range draws {
-			if newBitErrors(p.BitErrorRate).beyondRepair(c.bytes, c.correctable, random) {
-				lost++
+	for _, rate := range []float64{1e-4, 0.01, 0.11, 0.5} {
+		for _, c := range []struct{ bytes, correctable int }{{13, 0}, {13, 1}, {60, 4}, {1, 0}, {1, 8}, {1150, 1024}} {
+			got := (&Physics{BitErrorRate: rate}).repairable(c.bytes, c.correctable)
+			if want := (distuv.Binomial{N: float64(8 * c.bytes), P: rate}).CDF(float64(c.correctable)); math.Abs(got-want) > 1e-9 {
+				t.Errorf("%+v at %v: %v can be repaired, want %v", c, rate, got, want)
 			}
 		}
-		want := distuv.Binomial{N: float64(8 * c.bytes), P: p.BitErrorRate}.Survival(float64(c.correctable))
-		if math.Abs(lost/draws-want) > 4*math.Sqrt(want*(1-want)/draws) {
-			t.Errorf("%+v: %v lost, want %v", c, lost/draws, want)
+	}
+}
+
+// The plain way is to draw the link's loss, and then each bit of the header and of the body.
+func TestLossesAreThoseOfDrawingEveryBit(t *testing.T) {
+	const frames, per, pollBytes = 4000, 0.25, 25
+	noisy, random := physics, rand.New(rand.NewPCG(3, 4))
+	noisy.BitErrorRate, noisy.HeaderCorrection, noisy.BodyCorrection = 0.02, 2, 1
+	wrongBits := func(bytes int) (wrong int) {
+		for range 8 * bytes {
+			if random.Float64() < noisy.BitErrorRate {
+				wrong++
+			}
+		}
+		return wrong
+	}
+	b, want := newBenchWith(&noisy, medium.Matrix{{0, 1}, {per, 0}}, 2), map[string]int64{}
+	for i := range frames {
+		b.poll(1, 0, 0)
+		b.Advance(kernel.Time(i+1) * time.Second)
+		switch {
+		case random.Float64() < per:
+		case wrongBits(frame.HeaderBytes) > noisy.HeaderCorrection:
+			want["headers_beyond_repair"]++
+		case wrongBits(pollBytes-frame.HeaderBytes) > noisy.BodyCorrection:
+			want["bodies_beyond_repair"]++
+		default:
+			want["heard"]++
+		}
+	}
+	b.counts["heard"] = int64(len(b.heard[0]))
+	for name, n := range want {
+		if got := b.counts[name]; math.Abs(float64(got-n)) > 4*math.Sqrt(2*float64(n)) {
+			t.Errorf("%s: %d, and bit by bit %d", name, got, n)
 		}
 	}
 }

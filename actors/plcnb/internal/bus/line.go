@@ -19,22 +19,15 @@ type line struct {
 	modems     []modemState
 	contenders []*contender    // at most one for each lane
 	onAir      []*transmission // at most one for each modem
+	frames     uint64          // sent so far
+
+	pacing    medium.Set
+	pacers    []pacer // by station, once any has paced
+	lookTimer kernel.Timer
 
 	// For the frame at hand:
 	hearers  medium.Set
 	audience audience
-}
-
-// carrier is the line as one station finds it. Every frame changes that of all
-// who hear it, so it is kept small and apart from the rest of the modem.
-type carrier struct {
-	receiving    *transmission // the frame that has had the line to itself so far
-	until        kernel.Time   // the end of all that it hears or sends
-	quietAt      kernel.Time   // the same, with the acknowledgements that are due
-	sendingUntil kernel.Time
-	collisions   int64
-	crowded      kernel.Time
-	contenders   int // in the modem's lanes
 }
 
 // modemState is what a station has told its modem.
@@ -42,7 +35,6 @@ type modemState struct {
 	filter   Filter
 	nextSync kernel.Time
 	lanes    [Lanes]*contender
-	surveyed tally
 }
 
 // tally is a modem's counts at one time.
@@ -58,6 +50,7 @@ func (l *line) tally(station int) tally {
 type transmission struct {
 	data       []byte
 	frame      frame.Frame
+	number     uint64 // from 1
 	sender     int
 	start, end kernel.Time
 	rivals     []int // on a physical channel: who else sent meanwhile
@@ -94,6 +87,8 @@ func (l *line) transmit(sender int, t *transmission) {
 	l.endFrames()
 	airTime, bits := l.physics.AirTime(len(t.data)), Bits(len(t.data))
 	t.sender, t.start, t.end, t.rivals = sender, l.now, l.now+airTime, t.rivals[:0]
+	l.frames++
+	t.number = l.frames
 	l.meet(t)
 	l.onAir = append(l.onAir, t)
 	l.segment.Record(l.now, airTime, sender, 1, t.data)
@@ -108,28 +103,10 @@ func (l *line) transmit(sender int, t *transmission) {
 	}
 	own := &l.carriers[sender]
 	met := own.until > l.now
-	own.receiving, own.sendingUntil, own.until = nil, t.end, max(own.until, t.end)
-	l.holdBack(sender, l.now, quietAt)
-
-	sensedAt, unasked := l.now+l.physics.senseDelay(), t.frame.Kind.Unasked()
-	l.segment.Channel.Hearers(sender, l.hearers)
-	for station := range l.hearers.All() {
-		m := &l.carriers[station]
-		if unasked || m.until > l.now {
-			m.crowded += airTime
-		}
-		if m.until <= l.now {
-			m.receiving = t
-		} else {
-			m.receiving, met = nil, true
-			if m.sendingUntil <= l.now {
-				m.collisions++
-			}
-		}
-		m.until = max(m.until, t.end)
-		l.holdBack(station, sensedAt, quietAt+l.physics.Propagation)
-	}
-	if met {
+	own.receiving, own.sendingUntil, own.until = 0, t.end, max(own.until, t.end)
+	own.quietAt = max(own.quietAt, quietAt)
+	l.interrupt(sender, l.now)
+	if l.sense(t, quietAt+l.physics.Propagation) || met {
 		l.segment.Use.Collisions++
 	}
 }
@@ -155,7 +132,7 @@ func (l *line) arrive(t *transmission) {
 func (l *line) overhear(t *transmission, addressee int) {
 	f, physical := &t.frame, l.segment.Channel.Levels() != nil
 	for station := range l.segment.Channel.Reach(t.sender) {
-		if station == addressee || !physical && l.carriers[station].receiving != t {
+		if station == addressee || !physical && l.carriers[station].receiving != t.number {
 			continue // as clear would say, without a look at the filter
 		}
 		if m := &l.modems[station]; m.overhears(f, l.now) && l.clear(station, t) && l.receive(station, t) && f.Kind == frame.Contention {
@@ -179,15 +156,15 @@ func (m *modemState) overhears(f *frame.Frame, now kernel.Time) bool {
 
 // receive puts a frame that others have left a chance through the link's losses, and reports whether it came out whole.
 func (l *line) receive(station int, t *transmission) bool {
-	p, random := l.physics, l.cell.Rand()
-	per := l.errorRate(station, t)
-	switch {
-	case per > 0 && random.Float64() < per:
+	random, per := l.cell.Rand(), l.errorRate(station, t)
+	// One draw passes through all three, each of which takes its share of the rest.
+	switch repair, draw := l.repairOf(len(t.data)), random.Float64(); {
+	case draw >= 1-per:
 		return false
-	case l.errors.beyondRepair(frame.HeaderBytes, p.HeaderCorrection, random):
+	case draw >= (1-per)*repair.header:
 		l.observer.Count("headers_beyond_repair", 1)
 		return false
-	case l.errors.beyondRepair(len(t.data)-frame.HeaderBytes, p.BodyCorrection, random):
+	case draw >= (1-per)*repair.header*repair.body:
 		l.observer.Count("bodies_beyond_repair", 1)
 		return false
 	}

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/plcnb/internal/frame"
@@ -76,14 +77,7 @@ type (
 		Load
 	}
 
-	// Load is what a modem has heard over some time. It also answers Survey.
-	Load struct {
-		Over kernel.Time
-		// Crowded is the air time of frames that collided or served a meter's own dialog.
-		Crowded kernel.Time
-	}
-
-	// Blank says that the modem has lost its frames and its filter.
+	// Blank says that the modem has lost its frames, its filter and its Pace.
 	Blank struct{}
 )
 
@@ -94,9 +88,11 @@ const (
 	opContend
 	opWithdraw
 	opAcknowledge
-	opSurvey
+	opPace
+	opRetime
+	opStopPacing
 	opHeard
-	opLoad
+	opLucky
 	opOutcome
 	opBlank
 )
@@ -121,6 +117,12 @@ func (p *packed) number() int64 {
 
 func (p *packed) time() kernel.Time { return kernel.Time(p.number()) }
 
+func ratio(r float64) int64 { return int64(math.Float64bits(r)) }
+
+func (p *packed) ratio() float64 { return math.Float64frombits(uint64(p.number())) }
+
+func (p *packed) periods() Periods { return Periods{p.time(), p.time(), p.time()} }
+
 // Modem is a station's end of the wire to its modem.
 type Modem struct {
 	segment *medium.Segment
@@ -139,8 +141,8 @@ func NewModem(segment *medium.Segment, physics *Physics, station int, cell *kern
 			cell.Send(heard)
 		case opOutcome:
 			cell.Send(&Outcome{Lane(p.number()), uint32(p.number()), Result(p.number()), p.number(), p.number(), Load{p.time(), p.time()}})
-		case opLoad:
-			cell.Send(&Load{p.time(), p.time()})
+		case opLucky:
+			cell.Send(&Lucky{uint32(p.number()), p.ratio(), p.time(), p.time()})
 		case opBlank:
 			cell.Send(&Blank{})
 		}
@@ -176,8 +178,18 @@ func (m *Modem) Contend(lane Lane, r Request, f *frame.Frame) {
 // Withdraw empties a lane. Its frame may have gone out already.
 func (m *Modem) Withdraw(lane Lane) { m.post(pack(opWithdraw, 0, m.station, int64(lane))) }
 
-// Survey asks for the [Load] since the last survey.
-func (m *Modem) Survey() { m.post(pack(opSurvey, 0, m.station)) }
+// Pace has the modem survey the line until it is [Lucky], in place of any earlier order.
+func (m *Modem) Pace(p Pace) {
+	m.post(pack(opPace, 0, m.station, int64(p.Token), ratio(p.Odds), ratio(p.LeastOdds), int64(p.Usual), int64(p.Cycle), int64(p.Contention), int64(p.End)))
+}
+
+// Retime changes the periods of a Pace, from its next survey.
+func (m *Modem) Retime(p Periods) {
+	m.post(pack(opRetime, 0, m.station, int64(p.Cycle), int64(p.Contention), int64(p.End)))
+}
+
+// StopPacing ends a Pace.
+func (m *Modem) StopPacing() { m.post(pack(opStopPacing, 0, m.station)) }
 
 // Acknowledge answers a frame that has just been heard, without carrier sense.
 func (m *Modem) Acknowledge(f *frame.Frame) {

@@ -2,7 +2,6 @@ package bus
 
 import (
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -42,22 +41,34 @@ func (p *Physics) AckTime() kernel.Time {
 // senseDelay is how long a transmission stays unnoticed by others.
 func (p *Physics) senseDelay() kernel.Time { return p.Propagation + p.Slot/2 }
 
-// bitErrors is a bit error rate, as that of the exponential gaps between errors.
-type bitErrors float64
+// repair is the chances that a frame's parts have no more wrong bits than can be put right.
+type repair struct {
+	header, body float64
+	known        bool
+}
 
-func newBitErrors(rate float64) bitErrors { return bitErrors(-math.Log1p(-rate)) }
+func (b *Bus) repairOf(frameBytes int) *repair {
+	if frameBytes >= len(b.repairs) {
+		b.repairs = append(b.repairs, make([]repair, frameBytes+1-len(b.repairs))...)
+	}
+	r, p := &b.repairs[frameBytes], b.physics
+	if !r.known {
+		*r = repair{p.repairable(frame.HeaderBytes, p.HeaderCorrection), p.repairable(frameBytes-frame.HeaderBytes, p.BodyCorrection), true}
+	}
+	return r
+}
 
-// beyondRepair draws the bit errors of one part of a frame, as the gaps between
-// them, and reports whether there are more than can be corrected.
-func (perBit bitErrors) beyondRepair(bytes, correctable int, random *rand.Rand) bool {
-	if perBit == 0 {
-		return false
+// repairable is the binomial chance of at most that many wrong bits. Its terms are
+// kept as logarithms, since the first can be too small for a float64.
+func (p *Physics) repairable(bytes, correctable int) (chance float64) {
+	bits := 8 * bytes
+	if p.BitErrorRate == 0 || correctable >= bits {
+		return 1
 	}
-	left := float64(8 * bytes)
-	for range correctable + 1 {
-		if left -= math.Floor(random.ExpFloat64()/float64(perBit)) + 1; left < 0 {
-			return false
-		}
+	term, odds := float64(bits)*math.Log1p(-p.BitErrorRate), p.BitErrorRate/(1-p.BitErrorRate)
+	for wrong := range correctable + 1 {
+		chance += math.Exp(term)
+		term += math.Log(odds * float64(bits-wrong) / float64(wrong+1))
 	}
-	return true
+	return min(chance, 1)
 }

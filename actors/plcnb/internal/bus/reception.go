@@ -16,7 +16,7 @@ func (l *line) meet(t *transmission) {
 // Where only error rates are known, it must have had the line to itself.
 func (l *line) clear(station int, t *transmission) bool {
 	if l.segment.Channel.Levels() == nil {
-		return l.carriers[station].receiving == t
+		return l.carriers[station].receiving == t.number
 	}
 	return !slices.Contains(t.rivals, station) && l.errorRate(station, t) < 1
 }
