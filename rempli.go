@@ -94,7 +94,9 @@ func (n *Network) Warnings() []string {
 // no error: see Result.Passed. If ctx ends first, Run returns the partial
 // result together with the context's error.
 func (n *Network) Run(ctx context.Context) (*Result, error) {
-	r, err := engine.Run(ctx, n.topology.Plan, n.options.Engine)
+	options := n.options.Engine
+	options.Explain = true
+	r, err := engine.Run(ctx, n.topology.Plan, options)
 	if err == nil && r.Partial {
 		err = ctx.Err()
 	}

@@ -22,7 +22,7 @@ var media = []mediumKind{
 	{"matrix", decodeMatrix},
 	{"area", decodeArea},
 	{"links", func(b *block, s *site) plan.Medium { return plan.Medium{Links: decodeLinks(b, s)} }},
-	{"cable", func(b *block, s *site) plan.Medium { return plan.Medium{Cable: decodeCable(b, s)} }},
+	{"cable", decodeCable},
 	{"preset", decodePreset},
 	{"circuit", decodeCircuit},
 }

@@ -1,6 +1,9 @@
 package topologies
 
 import (
+	"slices"
+
+	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -15,7 +18,7 @@ const (
 	maxLossDB = 1000
 )
 
-func decodeCable(b *block, s *site) *medium.Cable {
+func decodeCable(b *block, s *site) plan.Medium {
 	stations := len(s.segment.Stations)
 	cable := &medium.Cable{Junctions: stations, StationAt: make([]int, stations), TapDB: defaultTapDB, BudgetDB: defaultBudgetDB}
 	for station := range cable.StationAt {
@@ -29,7 +32,7 @@ func decodeCable(b *block, s *site) *medium.Cable {
 	b.number("tap_db", &cable.TapDB, 0, maxLossDB)
 	b.number("budget_db", &cable.BudgetDB, 0, maxLossDB)
 	b.number("spacing_m", &spacingM, 0, maxCableM)
-	branches := 1
+	branches, m := 1, plan.Medium{Cable: cable}
 	if spans := layoutSpans(b, &branches); len(spans) > 0 {
 		ends := spanEnds(b, s)
 		cable.Junctions = len(ends.names)
@@ -39,12 +42,14 @@ func decodeCable(b *block, s *site) *medium.Cable {
 			span.number("extra_db", &extraDB, 0, maxLossDB)
 			return func(from, to int) {
 				cable.Spans = append(cable.Spans, medium.Span{A: from, B: to, LossDB: lengthM*dbPerKM/1000 + extraDB})
+				m.SpanM = append(m.SpanM, lengthM)
 			}
 		})
-		return cable
+		return m
 	}
 	layBranches(cable, s.segment.Masters, branches, spacingM*dbPerKM/1000)
-	return cable
+	m.SpanM = slices.Repeat([]float64{spacingM}, len(cable.Spans))
+	return m
 }
 
 // layBranches puts the masters at a hub, and the rest in order along one branch after another.

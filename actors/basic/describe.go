@@ -21,7 +21,7 @@ func profile(layer link.Layer) link.Profile {
 	}
 	return link.Profile{
 		Channels: c.Channels, Disabled: c.Disabled, MoreChannels: "channels in its basic block", Repeaters: true, Hops: maxDelay,
-		PayloadBytes: c.FrameBytes - overheadBytes, FrameTime: c.Slot, Loss: loss,
+		PayloadBytes: c.FrameBytes - overheadBytes, FrameTime: c.Slot, Loss: loss, OneWayLinks: true,
 	}
 }
 

@@ -24,6 +24,7 @@ func profile(layer link.Layer) link.Profile {
 	band := c.band()
 	return link.Profile{
 		Repeaters: true, Hops: c.MaxHops, Formation: 30 * time.Minute, Timeout: 10 * time.Minute, Check: checkSize, Remark: remark,
+		Refusals: []string{"the coordinator declined it"},
 		// A flood is lost by the segment, so that is the frame of an estimate.
 		PayloadBytes: min(c.PayloadBytes, band.LargestPayload(band.Sturdiest())-segmentBytes), Broadcast: link.Flooded,
 		FrameTime: band.AirTime(band.Symbols(phy.Scheme{Mode: phy.D8PSK, Tones: band.AllTones()}, segmentBytes)) + mac.NewTiming(band).AckWait(),

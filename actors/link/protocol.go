@@ -54,6 +54,12 @@ type Profile struct {
 	OnlyRepeatersRelay bool
 	// Hops is the most from a master to a slave, or 0 for any number.
 	Hops int
+	// OneWayLinks says that frames may go down over one chain of stations and
+	// come back over another, so that a link need not work both ways.
+	OneWayLinks bool
+	// Refusals begin those reasons for [Observer.Explain] that say why a device is
+	// turned away, and not only how far it has come.
+	Refusals []string
 
 	// PayloadBytes is what one frame carries, for estimates. 0 means 100.
 	PayloadBytes int

@@ -66,7 +66,7 @@ func profile(layer link.Layer) link.Profile {
 	c := layer.(*Config)
 	return link.Profile{
 		Channels: c.Interleave, MoreChannels: "interleave in its rempli block", Repeaters: true, Hops: c.MaxLevel + 1,
-		PayloadBytes: c.FrameBytes - OverheadBytes, FrameTime: c.Slot, Broadcast: link.Flooded,
+		PayloadBytes: c.FrameBytes - OverheadBytes, FrameTime: c.Slot, Broadcast: link.Flooded, OneWayLinks: true,
 		Check: c.checkPeriodicLoad, Analyze: c.analyze,
 	}
 }

@@ -21,7 +21,7 @@ func profile(layer link.Layer) link.Profile {
 	f := c.Figures()
 	return link.Profile{
 		Slaves: f.Devices, MoreSlaves: "beacon_order or lower bidirectional_slots", Repeaters: true,
-		OnlyRepeatersRelay: true, Hops: MaxTier,
+		OnlyRepeatersRelay: true, Hops: MaxTier, Refusals: []string{"refused:", "it hears only repeaters", "the beacons of repeaters"},
 		Formation: time.Hour, Timeout: 30 * time.Minute, Analyze: c.analyze,
 		PayloadBytes: f.PayloadBytes, FrameTime: f.BeaconInterval / time.Duration(f.Superframes*slotsPerSuperframe),
 	}

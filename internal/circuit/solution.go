@@ -113,6 +113,20 @@ func (s *Solution) NoiseAt(at time.Duration) []float64 {
 	return s.noises(s.swing(at), s.those(func(schedule Schedule) bool { return schedule.On(at) }))
 }
 
+// SwingDB is how far the background is above the typical one at a time of the run.
+func (s *Solution) SwingDB(at time.Duration) float64 { return decibels(s.swing(at)) }
+
+// NoiseWith is each station's with the background so far above the typical one, and those disturbers on.
+func (s *Solution) NoiseWith(swingDB float64, on []int) []float64 {
+	return s.noises(ratio(swingDB), on)
+}
+
+// RiseDB is how much a disturber alone raises a station's typical noise.
+func (s *Solution) RiseDB(disturber, at int) float64 {
+	burst := s.bursts.typical()
+	return decibels(s.level(at, 1, burst, []int{disturber}) / s.level(at, 1, burst, nil))
+}
+
 func (s *Solution) noises(swing float64, on []int) []float64 {
 	noise := make([]float64, len(s.Stations))
 	for at := range noise {
@@ -125,9 +139,8 @@ func (s *Solution) noises(swing float64, on []int) []float64 {
 // by how many dB it does so alone. It is -1 if there are none.
 func (s *Solution) Loudest(at int) (disturber int, riseDB float64) {
 	disturber = -1
-	burst := s.bursts.typical()
 	for d := range s.Disturbers {
-		if rise := decibels(s.level(at, 1, burst, []int{d}) / s.level(at, 1, burst, nil)); rise > riseDB || disturber < 0 {
+		if rise := s.RiseDB(d, at); rise > riseDB || disturber < 0 {
 			disturber, riseDB = d, rise
 		}
 	}

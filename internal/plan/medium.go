@@ -20,6 +20,7 @@ type Medium struct {
 	Settings *Stated
 
 	Measured  []Measured // of a Cable, by sender and then receiver
+	SpanM     []float64  // the length of each span of a Cable that no grid file made, where known
 	Junctions []*Place   // where each junction of Cable lies; empty without coordinates
 
 	Spots []Spot `msgpack:"-"` // a grid's buses, or the junctions that a medium block names

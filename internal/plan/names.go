@@ -24,7 +24,7 @@ func (p *Plan) Names() *Names {
 		d := &p.Devices[i]
 		add := func(tier int, names ...string) {
 			for _, name := range names {
-				if key := foldName(name); key != "" && !slices.Contains(n.tiers[tier][key], i) {
+				if key := FoldName(name); key != "" && !slices.Contains(n.tiers[tier][key], i) {
 					n.tiers[tier][key] = append(n.tiers[tier][key], i)
 				}
 			}
@@ -44,14 +44,15 @@ func (p *Plan) Names() *Names {
 	return n
 }
 
-func foldName(name string) string { return norm.NFC.String(strings.ToLower(strings.TrimSpace(name))) }
+// FoldName makes names equal that differ only in case, outer spaces or the encoding of accents.
+func FoldName(name string) string { return norm.NFC.String(strings.ToLower(strings.TrimSpace(name))) }
 
 // Find lists the devices that a name fits best.
 func (n *Names) Find(name string) []int {
 	if device, known := n.exact[name]; known {
 		return []int{device}
 	}
-	key := foldName(name)
+	key := FoldName(name)
 	for _, tier := range n.tiers {
 		if found := tier[key]; len(found) > 0 {
 			return found

@@ -38,7 +38,7 @@ func Explain(r *Result, device string) *Explanation {
 	}
 	for i := range e.Path {
 		hop := &e.Path[i]
-		if e.Weakest == nil || !e.Weakest.weakerThan(hop) {
+		if e.Weakest == nil || !e.Weakest.WeakerThan(hop) {
 			e.Weakest = hop
 		}
 		if from := r.Devices[hop.From]; from != nil && (from.Kind == "access_point" || from.Segment != d.Segment) {
@@ -70,7 +70,8 @@ func pathTo(r *Result, device string) []Hop {
 	return append(path, first...)
 }
 
-func (h *Hop) weakerThan(other *Hop) bool {
+// WeakerThan compares error rates, and then margins.
+func (h *Hop) WeakerThan(other *Hop) bool {
 	switch {
 	case h.PER != other.PER:
 		return h.PER > other.PER

@@ -94,6 +94,9 @@ type Distribution struct {
 	Max   float64 `json:"max"`
 }
 
+// UtilisationParts is into how many parts a run is cut for a segment's UtilisationOverTime.
+const UtilisationParts = 60
+
 // Segment is what happened on one medium.
 type Segment struct {
 	Protocol       string  `json:"protocol"`

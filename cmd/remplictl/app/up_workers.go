@@ -39,7 +39,7 @@ func upOnCluster() upExtension {
 		}
 		r.cleanups = append(r.cleanups, pool.Close)
 		r.execute = func(ctx context.Context) (outcome *result.Result, _ error) {
-			outcome, failure = pool.Run(ctx, r.topology.Plan, cluster.RunOptions{Progress: r.options.Progress})
+			outcome, failure = pool.Run(ctx, r.topology.Plan, cluster.RunOptions{Progress: r.options.Progress, Explain: true})
 			return outcome, nil
 		}
 		return nil

@@ -27,6 +27,7 @@ const (
 
 // RunOptions change only how a plan is spread.
 type RunOptions struct {
+	Explain bool // add each device's path and cause to the result
 	// OneOfMany says that other runs fill the cluster, so a small one stays whole.
 	OneOfMany bool
 	Progress  func(done float64)
@@ -69,6 +70,9 @@ func (p *Pool) Run(ctx context.Context, pl *plan.Plan, options RunOptions) (*res
 		return true
 	})
 	r := j.layout.Merge(j.ledger.reports)
+	if options.Explain {
+		j.layout.Explain(r, j.ledger.reports)
+	}
 	r.Engine.Placement, r.Engine.Threads = j.ledger.placement()
 	r.Engine.WallS = time.Since(began).Seconds()
 	return r, err

@@ -18,12 +18,17 @@ func (s *Shard) openChannel(segment *plan.Segment) {
 	solution := segment.Medium.Solve(s.Layout.Plan.Seed)
 	s.Segment.Channel = medium.NewPhysicalChannel(solution, len(segment.Stations), solution.Usual, s.Now)
 	s.circuit = describeCircuit(solution, segment)
+	if len(s.Layout.Plan.Devices) <= inStepDevices {
+		s.circuit.solved = solution
+	}
 }
 
 // CircuitReport is what a circuit channel rests on, and how each slave stands on it.
 type CircuitReport struct {
 	Channel result.Channel
 	Links   []result.Link // of the stations after the masters; empty without a master
+	// solved spares Explain a second solving, in a run that is held in memory whole.
+	solved *circuit.Solution
 }
 
 func describeCircuit(s *circuit.Solution, segment *plan.Segment) *CircuitReport {

@@ -74,7 +74,7 @@ type course struct {
 	calledOff bool
 }
 
-type strike struct{ undo func() }
+type strike struct{ ended, undo func() }
 
 func (s *Shard) startCourse(at *site, origin kernel.Time) *course {
 	c := &course{site: at, shard: s, origin: origin}
@@ -109,7 +109,7 @@ func (c *course) strike() {
 	length := f.Duration + exponential(c.random, f.MTTR)
 	supervised := length == 0 && f.Kind.EndsByItself()
 	c.announce(noteStrike, length, "fault")
-	this := &strike{c.apply(length)}
+	this := &strike{c.shard.history.began(c, supervised), c.apply(length)}
 	if supervised {
 		c.lasting = c.lasting[:0] // the supervisor has dealt with the one before, or will with this
 	}
@@ -129,6 +129,7 @@ func (c *course) end(this *strike) {
 	if i := slices.Index(c.lasting, this); i >= 0 {
 		c.lasting = slices.Delete(c.lasting, i, i+1)
 		c.announce(noteEnd, 0, "fault_end")
+		this.ended()
 		this.undo()
 	}
 }

@@ -55,6 +55,7 @@ func (s *Shard) recordSupervision(event supervision.Event, device int, child *ke
 	case supervision.Hung:
 		s.note(&faultNote{Kind: noteCaught, Subject: subject})
 	case supervision.Restarted, supervision.Booted:
+		s.history.restarted(device, child.Name(), s.Now())
 		s.crashAgain(subject, child)
 	}
 	s.checkHealth(subject)

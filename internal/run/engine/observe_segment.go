@@ -4,12 +4,14 @@ import (
 	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/stats"
+	"github.com/remplictl/rempli/internal/run/why"
 	"github.com/remplictl/rempli/medium"
 )
 
 // useSamples is into how many parts a run is cut for the use of a medium over time.
-const useSamples = 60
+const useSamples = result.UtilisationParts
 
 // segmentObserver implements link.Observer for one segment in one shard.
 type segmentObserver struct {
@@ -65,7 +67,10 @@ func (o *segmentObserver) Parent(serial, parent uint32) {
 		if o.report.Parents == nil {
 			o.report.Parents = map[int]int{}
 		}
-		o.report.Parents[device] = o.shard.Layout.DeviceWithSerial(parent)
+		old, had := o.report.Parents[device]
+		if o.report.Parents[device] = o.shard.Layout.DeviceWithSerial(parent); had && old != o.report.Parents[device] {
+			o.shard.history.moved(why.Move{At: o.shard.Now(), Device: device, From: old})
+		}
 	}
 }
 

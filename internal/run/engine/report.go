@@ -5,6 +5,7 @@ import (
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/run/stats"
 	"github.com/remplictl/rempli/internal/run/traffic"
+	"github.com/remplictl/rempli/internal/run/why"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -25,6 +26,7 @@ type Report struct {
 	Violations    []kernel.Violation
 	Events        []Event
 	EventsDropped int64
+	History       why.History
 }
 
 // SegmentReport is what the stations in one shard have counted of a segment.
@@ -59,7 +61,7 @@ func (s *Shard) report() *Report {
 		Shard: int(s.ID()), Reached: s.Now(), Fingerprint: s.Fingerprint(), Messages: s.Messages(),
 		Use: s.Segment.Use, Circuit: s.circuit, Slaves: s.logins.report(), Devices: map[int]*DeviceReport{},
 		Traffic: s.office.Report(), Faults: s.faults.report(), Violations: s.Violations(),
-		Events: s.timeline.events, EventsDropped: s.timeline.dropped,
+		Events: s.timeline.events, EventsDropped: s.timeline.dropped, History: s.history.History,
 	}
 	for _, observer := range s.segments {
 		// A copy, so that the report does not keep the shard alive.

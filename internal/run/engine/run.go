@@ -28,6 +28,8 @@ type Options struct {
 	// OnShard is shown each shard before it runs, to attach tracers and captures.
 	// It, and what it attaches, may be called for different shards at once.
 	OnShard func(*Shard)
+	// Explain adds each device's path and cause to the result.
+	Explain bool
 }
 
 // Islands with up to inStepDevices in all stay in memory and run in step, so that
@@ -47,6 +49,9 @@ func Run(ctx context.Context, p *plan.Plan, options Options) (*result.Result, er
 		return nil, err
 	}
 	r := layout.Merge(reports)
+	if options.Explain {
+		layout.Explain(r, reports)
+	}
 	r.Engine.Threads, r.Engine.WallS = cores.Peak(), time.Since(began).Seconds()
 	return r, nil
 }

@@ -24,6 +24,7 @@ type Shard struct {
 	segments []*segmentObserver // its own, then those upstream of its bridges
 	logins   *loginBook
 	timeline timeline
+	history  history
 	faults   faultBook
 	circuit  *CircuitReport
 }
@@ -53,6 +54,7 @@ func (b shardBuilder) build(island *Island) *Shard {
 	b.logins = newLoginBook(b.Shard)
 
 	b.Segment = b.segment(home)
+	b.office.WatchAirTime(&b.Segment.Use.Busy)
 	b.openChannel(&p.Segments[home])
 	observer := b.observe(home)
 	observer.sampleUse(b.Segment)

@@ -89,7 +89,7 @@ func (d *duty) openRound(round int) {
 	d.tally(d.traffic).Offered += counts.Offered
 	for i := range d.targets {
 		t := &d.targets[i]
-		d.open[d.entryOf(round, t)] = &entry{offeredAt: d.shard.Now(), onTime: &counts.OnTime}
+		d.open[d.entryOf(round, t)] = &entry{offeredAt: d.shard.Now(), airTime: *d.airTime, others: len(d.targets) - 1, onTime: &counts.OnTime}
 		d.ledger.device(t.device).Offered++
 	}
 	d.shard.At(d.deadline(round), func() { d.closeRound(round) })

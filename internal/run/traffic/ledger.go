@@ -22,6 +22,7 @@ type ledger struct {
 	open    map[entryKey]*entry
 	errands map[link.Label]*errand
 	devices map[int]*DeviceTally
+	slow    slowDelivery
 }
 
 // entryKey names an operation. A multicast is one operation for each target.
@@ -32,8 +33,10 @@ type entryKey struct {
 
 type entry struct {
 	offeredAt kernel.Time
-	suspicion string // what the source reported of data that may arrive all the same
-	onTime    *int64 // of its round, with a deadline
+	airTime   kernel.Time // of the shard's segment until then
+	others    int         // that were open then
+	suspicion string      // what the source reported of data that may arrive all the same
+	onTime    *int64      // of its round, with a deadline
 }
 
 // errand is an order that goes from one issuer to the next until one has a route.
@@ -87,7 +90,7 @@ func (l *ledger) offer(traffic int, label link.Label, batch []int) {
 	subjects := make([]int, len(batch))
 	for i, index := range batch {
 		subjects[i] = block.Subjects()[index]
-		l.open[entryKey{label, subjects[i]}] = &entry{offeredAt: now}
+		l.open[entryKey{label, subjects[i]}] = &entry{offeredAt: now, airTime: *l.airTime, others: len(l.open)}
 		l.tally(traffic).Offered++
 		l.device(subjects[i]).Offered++
 	}
@@ -190,8 +193,10 @@ func (l *ledger) settle(key entryKey, at kernel.Time, failure string) {
 	if failure != "" {
 		tally.Failures[failure]++
 		device.Failed++
+		l.noteFailure(device, open, Failure{Traffic: int(key.label.Application) - 1, At: at, Reason: failure})
 		return
 	}
+	l.slow.note(at, at-open.offeredAt)
 	latencyS := (at - open.offeredAt).Seconds()
 	if tally.Delivered++; open.onTime != nil {
 		*open.onTime++

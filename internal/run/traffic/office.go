@@ -20,6 +20,7 @@ type Office struct {
 	*Assignment
 	shard     *kernel.Shard
 	noteDelay kernel.Time
+	airTime   *kernel.Time
 	ledger    *ledger
 	witnesses map[int]*Witness
 	arrivals  map[arrivalKey]*rounds
@@ -41,6 +42,7 @@ type DeviceTally struct {
 	Offered, Delivered, Failed int64
 	LatencySumS, LatencyMaxS   float64
 	LastDelivered              kernel.Time
+	Failures                   []Failure
 }
 
 // Report is what an office has counted, by index of traffic block and of device.
@@ -52,7 +54,7 @@ type Report struct {
 // Open sets up a shard's office and schedules its first operations.
 func (a *Assignment) Open(shard *kernel.Shard, noteDelay kernel.Time) *Office {
 	o := &Office{
-		Assignment: a, shard: shard, noteDelay: noteDelay,
+		Assignment: a, shard: shard, noteDelay: noteDelay, airTime: new(kernel.Time),
 		witnesses: map[int]*Witness{}, arrivals: map[arrivalKey]*rounds{}, tallies: map[int]*Tally{},
 	}
 	o.ledger = newLedger(o)

@@ -54,7 +54,7 @@ func circuitNotes(p *plan.Plan, n *circuit.Network) []string {
 	if n.Class == circuit.NoHouses {
 		houses = "the stated loads"
 	}
-	inputs, sweep := fmt.Sprintf("%s, %s, noise of %.0f dBµV", band, houses, n.Noise.DBuV), "remplictl sweep "+shellWord(p.Name)
+	inputs, sweep := fmt.Sprintf("%s, %s, noise of %.0f dBµV", band, houses, n.Noise.DBuV), "remplictl sweep "+ShellWord(p.Name)
 	if n.Fit != nil {
 		seed := "This seed is one draw of what the measurements leave open."
 		if n.Fit.Seed == p.Seed {
@@ -80,7 +80,8 @@ func circuitNotes(p *plan.Plan, n *circuit.Network) []string {
 	return []string{assumed, fmt.Sprintf("%s For the range: %s --var %s=light,medium,heavy --seeds 5", why, sweep, n.ClassVariable)}
 }
 
-func shellWord(text string) string {
+// ShellWord quotes a text where a shell would need that.
+func ShellWord(text string) string {
 	if strings.ContainsAny(text, " \t'\"$`\\*?;&|<>()#!") {
 		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -107,12 +108,22 @@ var tables = []csvTable{{
 	},
 }, {
 	"devices.csv",
-	"name kind segment restarts logins logged_in first_login_s hops offered delivered failed latency_mean_s latency_max_s parent note bus label",
+	"name kind segment restarts logins logged_in first_login_s hops offered delivered failed latency_mean_s latency_max_s parent note bus label " +
+		"grid_name cable_m phase path weakest_link margin_db per cause culprit why",
 	func(c *CSV, r *result.Result) {
 		for _, name := range sortedNames(r.Devices) {
 			d := r.Devices[name]
+			e := cmp.Or(result.Explain(r, name), &result.Explanation{})
+			var phase, weakest, marginDB, per any = "", "", "", ""
+			if e.Phase > 0 {
+				phase = e.Phase
+			}
+			if link := e.Weakest; link != nil {
+				weakest, marginDB, per = link.From+" > "+link.To, link.MarginDB, link.PER
+			}
 			c.Row(name, d.Kind, d.Segment, d.Restarts, d.Logins, d.LoggedIn, d.FirstLoginS, d.Hops,
-				d.Offered, d.Delivered, d.Failed, d.LatencyMeanS, d.LatencyMaxS, d.Parent, d.Note, d.Bus, d.Label)
+				d.Offered, d.Delivered, d.Failed, d.LatencyMeanS, d.LatencyMaxS, d.Parent, d.Note, d.Bus, d.Label,
+				e.GridName, e.CableM, phase, result.Stations(e.Path), weakest, marginDB, per, string(e.Cause), e.Culprit, e.Text)
 		}
 	},
 }, {

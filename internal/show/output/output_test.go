@@ -28,7 +28,10 @@ func troubled(meters int) (*plan.Plan, *result.Result) {
 		p.Segments = append(p.Segments, plan.Segment{Name: segment, Stations: []int{i}})
 		p.Devices = append(p.Devices, plan.Device{Name: meter, Upstream: i})
 		r.Segments[segment] = &result.Segment{Slaves: 1}
-		r.Devices[meter] = &result.Device{Failed: 1, Logins: i % 2, Note: fmt.Sprint("reason ", i)}
+		r.Devices[meter] = &result.Device{Failed: 1, Logins: i % 2, Why: &result.Why{Cause: result.DeadRelay, Culprit: fmt.Sprint("relay-", i), Text: "Its relay is dead."}}
+		if i%2 == 0 {
+			r.Devices[meter].Why = &result.Why{Cause: result.NoMaster, Text: "Its segment has no master."}
+		}
 		r.Violations = append(r.Violations, result.Violation{Kind: "panic", Where: meter, Stack: "first frame\nsecond frame"})
 	}
 	return p, r
@@ -45,7 +48,7 @@ func TestSummaryStaysShort(t *testing.T) {
 	}
 	for _, want := range []string{
 		"FAILED: 20,000 violations, 1 of 1 expectation failed, 99,999 of 100,000 operations delivered (99.99%)",
-		"meter-0, meter-2, meter-4, meter-6 and 9,996 more: its segment has no access point or bridge",
+		"10,000 devices, no master: meter-0, meter-2, meter-4, meter-6 and 9,996 more\n    Its segment has no master.",
 		"reads: 1 timeout", "19,990 more in segments.csv", "all (t.hcl:9)", "second frame",
 	} {
 		if !strings.Contains(text.String(), want) {

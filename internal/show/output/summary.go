@@ -29,7 +29,7 @@ func WriteSummary(w io.Writer, p *plan.Plan, r *result.Result) error {
 	s.line("%s: %s", p.Name, Size(r.Counts))
 	s.line("%s simulated in %s on %s; seed %d, fingerprint %s",
 		Seconds(r.SimulatedS), Seconds(r.Engine.WallS), Plural(r.Engine.Threads, "thread"), r.Seed, r.Fingerprint)
-	for _, part := range []func(){s.deadlines, s.traffic, s.failures, s.segments, s.remarks, s.channel, s.absentees, s.faults, s.expectations, s.violations, s.placement} {
+	for _, part := range []func(){s.deadlines, s.traffic, s.failures, s.segments, s.remarks, s.channel, s.causes, s.faults, s.expectations, s.violations, s.placement} {
 		part()
 	}
 	_, err := s.WriteTo(w)
@@ -137,7 +137,7 @@ func (s *summary) failures() {
 		return cmp.Or(cmp.Compare(s.result.Devices[b].Failed, s.result.Devices[a].Failed), compareNames(a, b))
 	})
 	if len(lines) > 0 && len(hit) > 0 {
-		s.line("  worst hit: %s", s.someDevices(hit))
+		s.line("  worst hit: %s", someDevices(s.result, hit))
 	}
 }
 

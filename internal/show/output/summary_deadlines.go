@@ -114,7 +114,7 @@ func (s *summary) deadlines() {
 			}
 		}
 		if len(names) > 0 {
-			lines[i] += "\nmissed: " + s.someDevices(names)
+			lines[i] += "\nmissed: " + someDevices(s.result, names)
 		}
 		if repeatedly > 0 {
 			lines[i] += fmt.Sprintf("; %s in successive rounds", Count(repeatedly))

@@ -40,7 +40,7 @@ func (s *summary) faults() {
 	})
 	for _, name := range names[:min(len(names), maxRows)] {
 		if left := s.result.Faults[name].Unrecovered; len(left) > 0 {
-			s.line("  not back from %s at the end: %s", name, s.someDevices(left))
+			s.line("  not back from %s at the end: %s", name, someDevices(s.result, left))
 		}
 	}
 	if len(names) > 0 {

@@ -34,10 +34,10 @@ func tellingFirst(segments map[string]*result.Segment) (ordered []string) {
 }
 
 // someDevices is someOf, with the names that a grid file gives them.
-func (s *summary) someDevices(names []string) string {
+func someDevices(r *result.Result, names []string) string {
 	called := slices.Clone(names)
 	for i, name := range names {
-		if d := s.result.Devices[name]; d != nil && d.Label != "" {
+		if d := r.Devices[name]; d != nil && d.Label != "" {
 			called[i] += " (" + d.Label + ")"
 		}
 	}

@@ -9,14 +9,14 @@ import (
 	"github.com/agext/levenshtein"
 )
 
-// maxCandidates keeps the search quick among a million device names.
-const maxCandidates = 50_000
+// MaxCandidates keeps the search quick among a million device names.
+const MaxCandidates = 50_000
 
 // Nearest returns the candidate most like word, if any is alike enough.
 func Nearest(word string, candidates []string) (nearest string, found bool) {
 	word = strings.ToLower(word)
 	best := min(3, 1+len(word)/3) + 1
-	for _, candidate := range candidates[:min(len(candidates), maxCandidates)] {
+	for _, candidate := range candidates[:min(len(candidates), MaxCandidates)] {
 		lower := strings.ToLower(candidate)
 		distance := max(len(word)-len(lower), len(lower)-len(word))
 		switch {

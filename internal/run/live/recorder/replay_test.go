@@ -85,7 +85,7 @@ func outcomeText(t *testing.T, r *result.Result) string {
 
 func TestWithoutInputsTheResultIsTheOfflineOne(t *testing.T) {
 	topology := load(t)
-	offline, err := engine.Run(t.Context(), topology.Plan, engine.Options{})
+	offline, err := engine.Run(t.Context(), topology.Plan, engine.Options{Explain: true})
 	if err != nil {
 		t.Fatal(err)
 	}

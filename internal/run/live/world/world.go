@@ -146,7 +146,14 @@ func (w *World) SoFar(events int) *result.Result {
 // Result is the whole result of a run that ends now.
 func (w *World) Result() *result.Result {
 	w.layout.Plan.Expectations = w.Plan.Expectations
-	return w.layout.Merge(w.reports())
+	reports := w.reports()
+	var injected []*plan.Fault
+	for _, in := range w.injected {
+		injected = append(injected, in.Fault)
+	}
+	r := w.layout.Merge(reports)
+	w.layout.Explain(r, reports, injected...)
+	return r
 }
 
 // PartialResult is the result of a run that was cut off, even one without a duration to fall short of.
