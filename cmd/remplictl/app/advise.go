@@ -151,7 +151,7 @@ func (r *adviseRun) save(advice *advise.Report, out string) error {
 }
 
 func advicePage(a *advise.Report) *report.Advice {
-	page := &report.Advice{Verdict: a.Verdict(), Headline: a.Headline, Met: a.Proved, Cost: a.Cost, Notes: a.Notes, Before: a.BeforeRun, After: a.AfterRun}
+	page := &report.Advice{Verdict: a.Verdict(), Headline: a.Headline, Met: a.Proved, Cost: a.Cost, Notes: a.Notes, Before: a.BeforeRuns, After: a.AfterRuns}
 	for _, c := range a.Changes {
 		page.Changes = append(page.Changes, report.Change{Kind: string(c.Kind), Spot: report.Spot{Device: c.Device, Grid: c.Grid, Bus: c.Bus}, Detail: c.Detail, Cost: c.Cost})
 	}

@@ -101,7 +101,7 @@ func TestAdviceIsPinnedWhereItGoes(t *testing.T) {
 		return &result.Result{Devices: map[string]*result.Device{"g-node-b2": {Offered: 2, Delivered: delivered2}, "g-node-b3": {Offered: 2, Delivered: delivered3}}}
 	}
 	var page bytes.Buffer
-	err := WriteAdvice(&page, p, &Advice{Before: run(0, 0), After: run(2, 1), Changes: []Change{
+	err := WriteAdvice(&page, p, &Advice{Before: []*result.Result{run(2, 2), run(0, 0)}, After: []*result.Result{run(2, 2), run(2, 1)}, Changes: []Change{
 		{Kind: "repeater", Spot: Spot{Device: "new", Bus: "b1"}}, {Kind: "filter", Spot: Spot{Grid: "g", Bus: "b3"}}, {Kind: "band", Detail: "<b>fcc"},
 	}})
 	if err != nil {

@@ -53,8 +53,8 @@ type Report struct {
 	Folder        string                       `json:"folder,omitempty"`
 
 	Installs []plan.Install `json:"-"`
-	// One run of the proof without the changes and with them, or nil.
-	BeforeRun, AfterRun *result.Result `json:"-"`
+	// The runs of the proof without the changes and with them, if there was one.
+	BeforeRuns, AfterRuns []*result.Result `json:"-"`
 }
 
 // Change is one thing to install.
@@ -133,7 +133,7 @@ func (a advice) change(in plan.Install, advised *plan.Plan) Change {
 
 func (a *adviser) report(p *proof) *Report {
 	r := a.describe(p.advice, p.advised)
-	r.Before, r.After, r.ProofSeeds, r.BeforeRun, r.AfterRun = figuresOf(p.before), figuresOf(p.after), p.seeds, p.before[0], p.after[0]
+	r.Before, r.After, r.ProofSeeds, r.BeforeRuns, r.AfterRuns = figuresOf(p.before), figuresOf(p.after), p.seeds, p.before, p.after
 	r.Proved, r.StillMissed = !p.doubted && len(p.failing()) == 0, mostMissed(p.after)
 	what, runs := summary(r.Installs, r.Cost), fmt.Sprintf("%d of %s", r.After.Passed, output.Plural(r.After.Runs, "new seed"))
 	switch {

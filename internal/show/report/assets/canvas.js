@@ -77,7 +77,7 @@ class MapCanvas {
 
   get #wholeView() {
     const { sites, layout, wires } = this.#network;
-    const bends = layout === "tree" ? wires.flatMap(({ points }) => this.#pointsOf({ points })) : [];
+    const bends = layout === "schematic" ? [] : wires.flatMap(({ points }) => this.#pointsOf({ points }));
     return this.#viewOf([...this.#order.map((i) => sites[i]), ...bends, ...this.pins.flatMap((pin) => this.#pointsOf(pin))], layout === "coordinates" ? Infinity : 72);
   }
 

@@ -18,7 +18,7 @@ function pageData() {
 /** Lets the names in the page's tables select their devices, and returns what they call. @param {NetworkView} view */
 function linkDevices(view) {
   /** @param {string} name */
-  const showOnMap = (name) => view.select(name) && byId("network").scrollIntoView({ behavior: "smooth", block: "center" });
+  const showOnMap = (name) => view.select(name) && view.map.canvas.scrollIntoView({ behavior: "smooth", block: "center" });
   for (const link of document.querySelectorAll("button.device")) link.addEventListener("click", () => showOnMap(link.textContent ?? ""));
   return showOnMap;
 }

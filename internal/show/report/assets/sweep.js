@@ -52,7 +52,8 @@ function drawEstimates(plot, groups, dodge) {
     if (!estimate.ci95) return;
     const [top, bottom] = [yOf(estimate.mean + estimate.ci95), yOf(estimate.mean - estimate.ci95)];
     ctx.fillRect(x - 0.75 * pixel, top, 1.5 * pixel, bottom - top);
-    for (const y of [top, bottom]) ctx.fillRect(x - 5 * pixel, y - 0.75 * pixel, 10 * pixel, 1.5 * pixel);
+    // An end that lies outside the chart has no cap.
+    for (const y of [top, bottom].filter((end) => end > bbox.top && end < bbox.top + bbox.height)) ctx.fillRect(x - 5 * pixel, y - 0.75 * pixel, 10 * pixel, 1.5 * pixel);
   }));
   ctx.restore();
 }
