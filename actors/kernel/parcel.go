@@ -19,6 +19,27 @@ type arrival struct {
 	data     []byte
 }
 
+// maxSpareArrivals is enough for a steady run, and keeps a burst from holding its memory.
+const maxSpareArrivals = 64
+
+func (s *Shard) newArrival(listener func([]byte), data []byte) *arrival {
+	last := len(s.spareArrivals) - 1
+	if last < 0 {
+		return &arrival{listener, data}
+	}
+	a := s.spareArrivals[last]
+	s.spareArrivals, a.listener, a.data = s.spareArrivals[:last], listener, data
+	return a
+}
+
+func (s *Shard) arrive(a *arrival) {
+	listener, data := a.listener, a.data
+	if a.data = nil; len(s.spareArrivals) < maxSpareArrivals {
+		s.spareArrivals = append(s.spareArrivals, a)
+	}
+	listener(data)
+}
+
 // Listen has receive called with each parcel that arrives at port.
 // It must not change the bytes, which other parcels may share.
 func (s *Shard) Listen(port Port, receive func(data []byte)) { s.listeners[port] = receive }
@@ -43,5 +64,5 @@ func (s *Shard) accept(p Parcel) {
 		s.Violate("wiring", fmt.Sprintf("shard %d", s.id), fmt.Sprintf("nothing listens at port %#x", p.Port))
 		return
 	}
-	*s.timed.add(max(p.At, s.now), p.Order) = delivery{message: &arrival{listener, p.Data}}
+	*s.timed.add(max(p.At, s.now), p.Order) = delivery{message: s.newArrival(listener, p.Data)}
 }

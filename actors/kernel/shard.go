@@ -52,6 +52,8 @@ type Shard struct {
 	outbox      []Parcel
 	fingerprint uint64
 	violations  []Violation
+
+	spareArrivals []*arrival
 }
 
 // NewShard adds an empty shard to the system.
@@ -180,7 +182,7 @@ func (s *Shard) fire(e *event) {
 			return
 		}
 	case *arrival:
-		m.listener(m.data)
+		s.arrive(m)
 		return
 	case func():
 		m()
