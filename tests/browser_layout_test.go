@@ -128,6 +128,11 @@ func checkStudies(t *testing.T, b *browser) {
 		evaluate[any](b, `[...document.querySelectorAll(".findings li button")].find((b) => b.textContent.includes("`+title+`")).click() ?? null`)
 	}
 	show("causes", "up topo.hcl --out before", "before", func() {
+		b.awaitText(".prose", "2 devices: too far")
+		b.awaitText(".key", "2 · too far")
+		b.awaitText(".panel .cause", "1.4 km")
+		b.awaitText(".panel .facts", "Cable1.45 km to g-ap-t")
+		b.awaitText(".path .failing", "dB missing")
 	})
 	show("advice", "advise topo.hcl --out new.hcl", "new-advice", func() {
 		b.awaitText(".findings li", "repeater at bus p2")

@@ -54,10 +54,7 @@ func (r *run) missedTable(c *result.Collection) table {
 		t.Note = "missed.csv has all"
 	}
 	for _, m := range c.Missed[:min(len(c.Missed), maxMissed)] {
-		why, d := m.Reason, r.result.Devices[m.Device]
-		if d != nil && !d.LoggedIn {
-			why = cmp.Or(d.Note, why)
-		}
+		why, d := cmp.Or(r.causeOf[m.Device], m.Reason), r.result.Devices[m.Device]
 		row := cells(m.Device, why, output.Count(m.Rounds), output.Count(m.InARow))
 		if d != nil {
 			row[0].Label = d.Label

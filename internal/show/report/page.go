@@ -80,7 +80,8 @@ type tile struct {
 type table struct {
 	Title, Note string
 	Header      []string
-	TextColumns int // the first so many are set to the left
+	TextColumns int  // the first so many are set to the left
+	Prose       bool // it has sentences, for which a phone has no room beside other columns
 	Rows        [][]cell
 }
 

@@ -46,13 +46,16 @@ type run struct {
 	result  *result.Result
 	devices []*result.Device
 	totals  totals
+	causes  []output.CauseGroup
+	causeOf map[string]string // by device, in a few words
 }
 
 // WriteRun writes the report of one run.
 func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
-	run := &run{p, r, devicesOf(p, r), totalsOf(r)}
+	run := &run{plan: p, result: r, devices: devicesOf(p, r), totals: totalsOf(r), causes: output.CauseGroups(r)}
+	run.causeOf = causeTitles(run.causes)
 	worst := run.worstDevices()
-	network := newNetwork(p, maxSites, worst)
+	network := newNetwork(p, maxSites, slices.Concat(worst, run.examples()))
 	data := runData{
 		Network: network, State: network.state(r, run.devices), History: network.history(r, run.devices),
 		DurationS: r.SimulatedS, Slaves: run.totals.slaves, Latency: run.latencyCurves(),
@@ -61,10 +64,18 @@ func WriteRun(w io.Writer, p *plan.Plan, r *result.Result) error {
 	if len(worst) > 0 {
 		data.Selected = p.Devices[worst[0]].Name
 	}
+	if len(run.causes) > 0 {
+		data.Colourings = append(data.Colourings, network.byCause(run.causes))
+		// On a summarised map, one meter would colour its whole segment.
+		if r.DevicesMissing() && len(p.Devices) <= maxSites {
+			data.Colour = causeColouring
+		}
+	}
 	verdict, headline, _ := strings.Cut(output.Verdict(r), ": ")
 	page := &page{
 		Name: p.Name, Verdict: verdict, Headline: headline, Tone: run.tone(verdict), Problems: run.problems(), Tiles: run.tiles(),
 		About:  fmt.Sprintf("%s · %s simulated · seed %d", output.Size(r.Counts), output.Seconds(r.SimulatedS), r.Seed),
+		Lead:   []table{run.causeTable()},
 		Tables: []table{run.worstTable(worst), run.trafficTable(), run.faultTable(), run.expectationTable(), run.segmentTable()},
 		Footer: fmt.Sprintf("Made by remplictl from the run with fingerprint %s.", r.Fingerprint),
 	}

@@ -46,12 +46,15 @@ func secondsIf(so bool, s float64) string {
 func (r *run) worstTable(worst []int) table {
 	t := table{
 		Title: "Worst meters", Note: "by delivery, then by latency; devices.csv has all", TextColumns: 3,
-		Header: header("Device|Segment|At the end|Delivered|Failed|Mean latency|Max latency|Hops|Logins|Restarts"),
+		Header: header("Device|Segment|State and cause|Delivered|Failed|Mean latency|Max latency|Hops|Logins|Restarts"),
 	}
 	for _, i := range worst {
 		d, state, hops := r.devices[i], "logged in", output.Count(r.devices[i].Hops)
 		if !d.LoggedIn {
-			state, hops = cmp.Or(d.Note, "not logged in"), "–"
+			state, hops = "not logged in", "–"
+		}
+		if cause := r.causeOf[r.plan.Devices[i].Name]; cause != "" {
+			state += " · " + cause
 		}
 		row := cells(r.plan.Devices[i].Name, d.Segment, state, output.Count(d.Delivered)+" of "+output.Count(d.Offered), output.Count(d.Failed),
 			secondsIf(d.Delivered > 0, d.LatencyMeanS), secondsIf(d.Delivered > 0, d.LatencyMaxS), hops, output.Count(d.Logins), output.Count(d.Restarts))

@@ -76,7 +76,7 @@ function devicePanel(network, site, state, linkTo) {
   parts.push(
     factList([
       ["In the grid file", why?.grid_name || site.label],
-      ["Bus", state.bus],
+      ["Bus", state.bus !== why?.grid_name && state.bus],
       ["Phase", why && why.phase > 0 && `L${why.phase}`],
       ["Cable", typeof why?.cable_m === "number" && `${metresText(why.cable_m)} to ${why.master}`],
       ["Weakest link", weakest ? marginText(weakest) + (weakest.margin_db === null ? "" : `, ${lossText(weakest.per)}`) : false],
@@ -85,11 +85,12 @@ function devicePanel(network, site, state, linkTo) {
       ["Logins", state.logins > 0 && `${countText(state.logins)}, first after ${secondsText(state.first_login_s)}`],
       ["Not logged in", !why && state.note],
       ...trafficFacts(state),
-      ...Object.entries(state.gauges ?? {}).map(([name, value]) => /** @type {[string, string]} */ ([wordsOf(name), figureText(value)])),
     ]),
   );
   if (why) parts.push(...pathParts(why, linkTo));
   if (state.link) parts.push(element("h4", "", "Direct link, as modelled"), factList(linkFacts(state.link, linkTo).filter(([term]) => !why || !["Cable", "Phase"].includes(term))));
+  const gauges = Object.entries(state.gauges ?? {});
+  if (gauges.length > 0) parts.push(element("h4", "", "Link layer"), factList(gauges.map(([name, value]) => [wordsOf(name), figureText(value)])));
   if (members) {
     parts.push(element("h4", "", `The ${pluralText(site.members ?? 0, "device")} behind it`), factList([
       ["Logged in", countText(members.logged_in)],

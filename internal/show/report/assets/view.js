@@ -142,7 +142,7 @@ class NetworkView {
       figures.offered > 0 && `${percentText(figures.delivered / figures.offered)} delivered`,
       figures.delivered > 0 && secondsText(figures.latency_mean_s),
     ];
-    tip.replaceChildren(element("b", "", site.name), [site.label, this.#classOf(index)?.text, ...facts].filter(Boolean).join(" · "));
+    tip.replaceChildren(element("b", "", site.name), [site.label, this.#classOf(index)?.text.replace(/^· /, ""), ...facts].filter(Boolean).join(" · "));
     tip.style.left = `${Math.max(Math.min(x + 14, this.map.canvas.clientWidth - tip.offsetWidth - 4), 0)}px`;
     tip.style.top = `${Math.min(y + 14, this.map.canvas.clientHeight - tip.offsetHeight)}px`;
   }
