@@ -85,12 +85,14 @@ func (d *draft) circuitWith(b *hclsyntax.Block, s circuit.Settings, filters []st
 	}
 	settings = append(settings, [2]string{"band", quoted(string(band))})
 	noise := firstBlock(b, "noise")
-	if d.written(noise, "level_dbuv") == "" {
+	level, before := d.written(noise, "level_dbuv"), s.Noise.DBuV
+	if level == "" {
 		return d.rewritten(b, settings)
 	}
 	// A stated level is that of the old band, and moves as the default one does.
 	s.SetBand(band)
-	return d.rewritten(b, settings, "noise") + "noise {\n" + d.rewritten(noise, [][2]string{{"level_dbuv", fmt.Sprintf("%.1f", s.Noise.DBuV)}}) + "}\n"
+	level = fmt.Sprintf("(%s) + %.1f", level, s.Noise.DBuV-before)
+	return d.rewritten(b, settings, "noise") + "noise {\n" + d.rewritten(noise, [][2]string{{"level_dbuv", level}}) + "}\n"
 }
 
 // written is the source of an attribute's value, or "".

@@ -14,7 +14,9 @@ type variant struct {
 	bands    []plan.Install
 	bandCost float64
 	plan     *plan.Plan
-	sites    []*site // by segment; nil until needed
+	// By segment, and nil until needed.
+	sites []*site
+	lists [][]option
 }
 
 func (v *variant) site(segment int) *site {

@@ -31,13 +31,19 @@ type adviser struct {
 	*lab
 	variants []*variant
 	seeds    []uint64 // of the search
-	used     []uint64 // by any search so far
+	learned  []uint64 // those of them that come from failed proofs
 	nextSeed uint64
 	proofs   int // seeds in each
 	budget   float64
 	problems map[string]*cover.Problem
 
+	// Where each seed draws the links and no meter may be lost, a few runs say too little of
+	// the next draw. The search is then guarded: the link model must give every meter floorDB.
+	guarded bool
+	floorDB int
+
 	best               *trial // so far, should the search be stopped
+	saidCost           float64
 	attempts           int
 	curtailed, thinned bool
 	refusal            error
@@ -63,11 +69,11 @@ func Advise(ctx context.Context, o Options) (*Report, error) {
 	a := &adviser{
 		lab: newLab(ctx, &o), variants: []*variant{{plan: o.Plan}}, nextSeed: o.Plan.Seed + modelDraws, proofs: cmp.Or(o.Plan.Advice.Seeds, proofs),
 		budget: float64(cmp.Or(o.Plan.Advice.Runs, min(max(deviceRuns/devices, leastRuns), mostRuns))), problems: map[string]*cover.Problem{},
+		floorDB: leastDB,
 	}
 	for i := range seeds {
 		a.seeds = append(a.seeds, o.Plan.Seed+uint64(i))
 	}
-	a.used = slices.Clone(a.seeds)
 	a.addBands()
 	p, err := a.searchAndProve()
 	if err == nil {
@@ -82,26 +88,31 @@ func Advise(ctx context.Context, o Options) (*Report, error) {
 // modelDraws is how many seeds, from the plan's on, the link model draws a circuit with. No proof uses them.
 const modelDraws = 12
 
-// modelSeeds are the search's, the latest first, and then some more.
+// modelSeeds include those on which a proof has failed, unless the network is too large to work its options out again.
 func (a *adviser) modelSeeds() []uint64 {
-	seeds := slices.DeleteFunc(slices.Clone(a.used), func(seed uint64) bool { return seed-a.Plan.Seed < modelDraws })
-	slices.Reverse(seeds)
-	seeds = append([]uint64{a.Plan.Seed}, seeds...)
-	for i := uint64(1); i < modelDraws; i++ {
+	var seeds []uint64
+	for i := range uint64(modelDraws) {
 		seeds = append(seeds, a.Plan.Seed+i)
 	}
-	return seeds
+	if len(a.Plan.Devices) > smallDevices {
+		return seeds
+	}
+	return slices.Concat(a.learned, seeds)
 }
 
-// problem is a site's link model at the margin that the simulation has.
+// problem is a site's link model at the margin that the search keeps.
 func (a *adviser) problem(s *site, filters []string) *cover.Problem {
 	const remembered = 64
-	key := fmt.Sprintf("%p%q%v%v", s, filters, a.weakerDB, len(a.used))
+	seeds, db := a.modelSeeds()[:min(len(a.seeds), modelDraws)], int(a.weakerDB)
+	if a.guarded {
+		seeds, db = a.modelSeeds(), a.floorDB
+	}
+	key := fmt.Sprintf("%p%q%v%v", s, filters, db, seeds)
 	if a.problems[key] == nil {
 		if len(a.problems) == remembered {
 			clear(a.problems)
 		}
-		a.problems[key] = s.model(a.modelSeeds()[:len(a.seeds)], filters).at(int(a.weakerDB), true)
+		a.problems[key] = s.model(a.ctx, seeds, filters).at(db, true)
 	}
 	return a.problems[key]
 }
@@ -128,8 +139,13 @@ func (a *adviser) addBands() {
 
 // note keeps a trial for the case that the search is stopped, and says so.
 func (a *adviser) note(t *trial) *trial {
-	if t.beats(a.best) {
-		a.best = t
+	const worthSaying = 0.85
+	if !t.beats(a.best) {
+		return t
+	}
+	progressed := a.best == nil || t.compare(a.best.score) != 0 || t.cost() < worthSaying*a.saidCost
+	if a.best = t; progressed {
+		a.saidCost = t.cost()
 		a.Say(fmt.Sprintf("Best so far: %s, with which the goal is met on %d of %d seeds", summary(t.installs(), t.cost()), len(a.seeds)-len(t.failing), len(a.seeds)))
 	}
 	return t
@@ -137,7 +153,7 @@ func (a *adviser) note(t *trial) *trial {
 
 // search gives the best advice over all variants.
 func (a *adviser) search() (best *trial, _ error) {
-	a.Say("Searching on " + output.Plural(len(a.seeds), "seed") + weakerWords(a.weakerDB))
+	a.Say("Searching on " + output.Plural(len(a.seeds), "seed") + a.marginWords())
 	// A stopped search has the advice of the one before until it has any that passes.
 	if a.best != nil {
 		a.best.score = score{gap: 1e-12}
@@ -153,7 +169,10 @@ func (a *adviser) search() (best *trial, _ error) {
 				continue
 			}
 		}
-		s := &search{a, v, make([][]option, len(a.Plan.Segments))}
+		if v.lists == nil {
+			v.lists = make([][]option, len(a.Plan.Segments))
+		}
+		s := &search{a, v}
 		t, err := s.climb()
 		if err == nil && (best == nil || t.compare(best.score) <= 0) {
 			// A later search is left at least a sixth of the runs.
@@ -170,11 +189,14 @@ func (a *adviser) search() (best *trial, _ error) {
 	return best, nil
 }
 
-func weakerWords(db float64) string {
-	if db == 0 {
-		return ""
+func (a *adviser) marginWords() string {
+	switch {
+	case a.floorDB > leastDB:
+		return fmt.Sprintf(", for a margin of %d dB in the link model", a.floorDB)
+	case a.weakerDB > 0:
+		return fmt.Sprintf(", with signals %.0f dB weaker", a.weakerDB)
 	}
-	return fmt.Sprintf(", with signals %.0f dB weaker", db)
+	return ""
 }
 
 // searchAndProve ends with advice that is proved, or with the best for a goal that it cannot meet.
@@ -193,7 +215,7 @@ func (a *adviser) searchAndProve() (*proof, error) {
 		known := slices.ContainsFunc(failed, t.equals)
 		last := round == mostSearches || !t.passed()
 		if known && !last {
-			a.weakerDB += a.stepDB(round, 1)
+			a.tighten(round, 0)
 			continue
 		}
 		p, err := a.prove(t.advice, last)
@@ -225,6 +247,7 @@ func (a *adviser) withoutHandicap(t *trial) (*trial, error) {
 // learn makes the next search harder by what a proof has shown.
 func (a *adviser) learn(p *proof, round int) error {
 	const mostSeeds = 3
+	passing := a.result(p.advice, a.seeds[0])
 	failing := p.failing()
 	a.Say(fmt.Sprintf("The proof failed on %d of %d seeds", len(failing), len(p.after)))
 	share := float64(len(failing)) / float64(len(p.after))
@@ -244,11 +267,17 @@ func (a *adviser) learn(p *proof, round int) error {
 	}
 	a.seeds = slices.Concat(failing, slices.DeleteFunc(a.seeds, func(seed uint64) bool { return slices.Contains(failing, seed) }))
 	for _, seed := range failing {
-		if !slices.Contains(a.used, seed) {
-			a.used = append(a.used, seed)
+		if seed != a.Plan.Seed {
+			a.learned = append(a.learned, seed)
 		}
 	}
-	a.weakerDB += a.stepDB(round, share)
+	for _, v := range a.variants {
+		if len(a.Plan.Devices) <= smallDevices && a.drawn() {
+			clear(v.lists)
+		}
+	}
+	a.guarded = a.guarded || a.drawn() && needsEveryMeter(a.Plan, passing)
+	a.tighten(round, share)
 	return nil
 }
 
@@ -257,17 +286,17 @@ func (a *adviser) drawn() bool {
 	return slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return s.Medium.Circuit != nil })
 }
 
-// stepDB grows with the share of a proof that has failed, and with each search.
-func (a *adviser) stepDB(round int, share float64) float64 {
+// tighten asks for more margin: the more, the more of a proof has failed, and with each search.
+func (a *adviser) tighten(round int, failedShare float64) {
 	const often = 0.25
-	step := float64(1 + round/2)
-	switch {
-	case a.drawn() && share > often:
-		return step + 2
-	case a.drawn():
-		return step + 1
-	case slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return s.Medium.Cable != nil }):
-		return step
+	step := 1 + round/2
+	if a.drawn() {
+		step += 1 + 2*count(failedShare > often)
 	}
-	return 0
+	switch {
+	case a.guarded:
+		a.floorDB = min(a.floorDB+step, mostDB)
+	case slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return s.Medium.Cable != nil || s.Medium.Circuit != nil }):
+		a.weakerDB += float64(step)
+	}
 }

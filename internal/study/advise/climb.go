@@ -12,17 +12,16 @@ import (
 type search struct {
 	*adviser
 	*variant
-	lists [][]option // by segment; nil until needed
 }
 
 // climb moves the segments that fall short to ever dearer options, all at once, until
-// the goal is met or none is left. It returns the best trial, or nil if the topology refuses the variant.
+// the goal is met or none is left. It returns the best trial.
 func (s *search) climb() (*trial, error) {
-	now, err := s.try(s.bare(), s.seeds)
+	at, now, err := s.start()
 	if err != nil {
 		return nil, err
 	}
-	best, at := s.note(now), make([]int, len(s.lists))
+	best := s.note(now)
 	// Each segment's best option, and how the segment fared with it.
 	kept, fared := now.advice, slices.Clone(now.segments)
 	for !now.passed() {
@@ -40,9 +39,9 @@ func (s *search) climb() (*trial, error) {
 			}
 		}
 		for _, segment := range moving {
-			const hurried = 3
-			if at[segment]++; s.spent > s.budget {
-				at[segment], s.curtailed = min(at[segment]+hurried-1, len(s.lists[segment])-1), true
+			const hurry = 2
+			if at[segment] = s.site(segment).after(s.lists[segment], at[segment]); s.spent > s.budget {
+				at[segment], s.curtailed = min(at[segment]+hurry, len(s.lists[segment])-1), true
 			}
 			next = next.with(segment, s.lists[segment][at[segment]])
 		}
@@ -64,6 +63,26 @@ func (s *search) climb() (*trial, error) {
 		}
 	}
 	return best, err
+}
+
+// start tries nothing at all or, once a proof has asked for a margin, the cheapest options that have it.
+func (s *search) start() (at []int, t *trial, err error) {
+	at, first := make([]int, len(s.lists)), s.bare()
+	var circuits []int
+	for segment := range at {
+		if s.floorDB > leastDB && s.plan.Segments[segment].Medium.Circuit != nil {
+			circuits = append(circuits, segment)
+		}
+	}
+	if err := s.list(circuits); err != nil {
+		return nil, nil, err
+	}
+	for _, segment := range circuits {
+		at[segment] = max(slices.IndexFunc(s.lists[segment], func(o option) bool { return o.db >= s.floorDB }), 0)
+		first.options[segment] = s.lists[segment][at[segment]]
+	}
+	t, err = s.tryWhatLoads(s.bare(), first, circuits)
+	return at, t, err
 }
 
 // tryWhatLoads leaves a segment as it was if the topology refuses its option.

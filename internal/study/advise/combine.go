@@ -46,8 +46,9 @@ func combineTraffic(parts []*result.Traffic) *result.Traffic {
 		}
 		own := part.LatencyS
 		t.LatencyS.Count, t.LatencyS.Mean, t.LatencyS.Max = t.LatencyS.Count+own.Count, t.LatencyS.Mean+own.Mean*float64(own.Count), max(t.LatencyS.Max, own.Max)
-		for percent := 1; percent < len(part.LatencyCurveS); percent++ {
-			latencies = append(latencies, sample{part.LatencyCurveS[percent], float64(own.Count) / float64(len(part.LatencyCurveS)-1)})
+		for percent, below := 1, int64(0); percent < len(part.LatencyCurveS); percent++ {
+			upTo := (int64(percent)*own.Count + 99) / 100
+			latencies, below = append(latencies, sample{part.LatencyCurveS[percent], float64(upTo - below)}), upTo
 		}
 	}
 	slices.SortStableFunc(latencies, func(a, b sample) int { return cmp.Compare(a.value, b.value) })

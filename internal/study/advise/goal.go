@@ -2,11 +2,14 @@ package advise
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/remplictl/rempli/actors/transport"
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/run/expect"
 	"github.com/remplictl/rempli/internal/text/duration"
 )
 
@@ -58,4 +61,27 @@ func readsEveryMeter(p *plan.Plan) bool {
 		}
 	}
 	return true
+}
+
+// needsEveryMeter reports whether a run that has passed would have failed for the loss of one meter.
+func needsEveryMeter(p *plan.Plan, passed *result.Result) bool {
+	meter := slices.IndexFunc(p.Devices, func(d plan.Device) bool { return d.Kind == plan.Node })
+	if meter < 0 || len(missedMeters(passed)) > 0 {
+		return false
+	}
+	r, name := *passed, p.Devices[meter].Name
+	r.Devices, r.Segments, r.Traffic = maps.Clone(r.Devices), maps.Clone(r.Segments), maps.Clone(r.Traffic)
+	d := *r.Devices[name]
+	d.LoggedIn, d.Delivered, d.Failed = false, 0, d.Offered
+	r.Devices[name], r.Segments[d.Segment] = &d, new(*r.Segments[d.Segment])
+	r.Segments[d.Segment].LoggedIn--
+	for i := range p.Traffic {
+		if subjects := p.Traffic[i].Subjects(); slices.Contains(subjects, meter) {
+			t := *r.Traffic[p.Traffic[i].Name]
+			lost := t.Offered / int64(len(subjects))
+			t.Delivered, t.OnTime, t.Failed = t.Delivered-lost, t.OnTime-lost, t.Failed+lost
+			r.Traffic[p.Traffic[i].Name] = &t
+		}
+	}
+	return slices.ContainsFunc(p.Expectations, func(e plan.Expectation) bool { return expect.Gap(e.Condition, &r) > 0 })
 }

@@ -14,10 +14,11 @@ import (
 type option struct {
 	filters []string
 	devices cover.Choice
+	db      int // the margin that the link model gives it, if it is from a ladder
 }
 
 func newOption(filters []string, devices cover.Choice) option {
-	return option{slices.Sorted(slices.Values(filters)), slices.Sorted(slices.Values(devices))}
+	return option{slices.Sorted(slices.Values(filters)), slices.Sorted(slices.Values(devices)), dead}
 }
 
 func (o option) empty() bool { return len(o.filters)+len(o.devices) == 0 }
@@ -30,6 +31,9 @@ func (s *site) cost(o option) float64 {
 
 // options lists, the cheapest first, what is worth simulating. The first is to install nothing.
 func (s *site) options(ctx context.Context, seeds []uint64) []option {
+	if len(s.segment.Stations) > mostStations {
+		return []option{{db: mostDB}}
+	}
 	var rungs []rung
 	models := s.filterSets(ctx, seeds)
 	for _, f := range models {
@@ -38,7 +42,7 @@ func (s *site) options(ctx context.Context, seeds []uint64) []option {
 	slices.SortStableFunc(rungs, func(a, b rung) int {
 		return cmp.Or(cmp.Compare(s.cost(a.option), s.cost(b.option)), slices.Compare(a.short, b.short))
 	})
-	options, sound := []option{{}}, rungs[0]
+	options, sound := []option{{db: dead}}, rungs[0]
 	var kept []rung
 	for _, r := range rungs {
 		if !slices.ContainsFunc(kept, r.noBetterThan) {
@@ -48,27 +52,31 @@ func (s *site) options(ctx context.Context, seeds []uint64) []option {
 			sound = r
 		}
 	}
-	options = append(s.thin(options), sound.shorter(ctx)...)
+	options = append(options, sound.shorter(ctx)...)
 	slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(s.cost(a), s.cost(b)) })
-	seen := map[string]bool{}
-	return slices.DeleteFunc(options, func(o option) (again bool) {
-		again, seen[o.key()] = seen[o.key()], true
-		return again
-	})
+	var distinct []option
+	for _, o := range options {
+		if at := slices.IndexFunc(distinct, func(other option) bool { return other.key() == o.key() }); at < 0 {
+			distinct = append(distinct, o)
+		} else {
+			distinct[at].db = max(distinct[at].db, o.db)
+		}
+	}
+	return distinct
 }
 
 // soundDB is a margin at which hardly a frame is lost.
 const soundDB = 3
 
-// thin leaves out large options that are little dearer than the one before. What they would save, pruning finds.
-func (s *site) thin(options []option) (kept []option) {
+// after is the place in a list to try next. It passes over large options that are
+// little dearer, since what they would save, pruning finds.
+func (s *site) after(options []option, at int) int {
 	const few, step = 4, 1.4
-	for i, o := range options {
-		if i == len(options)-1 || len(o.devices) <= few || s.cost(o) >= step*s.cost(kept[len(kept)-1]) {
-			kept = append(kept, o)
-		}
+	next := at + 1
+	for next < len(options)-1 && len(options[next].devices) > few && s.cost(options[next]) < step*s.cost(options[at]) {
+		next++
 	}
-	return kept
+	return next
 }
 
 // filtered is a model and the filters that it has.
@@ -81,7 +89,7 @@ type filtered struct {
 // Otherwise they are none, all, and what is left if each goes that saves more than the devices in its place cost.
 func (s *site) filterSets(ctx context.Context, seeds []uint64) (sets []filtered) {
 	const few, quickSeeds = 3, 3
-	add := func(filters []string) { sets = append(sets, filtered{s.model(seeds, filters), filters}) }
+	add := func(filters []string) { sets = append(sets, filtered{s.model(ctx, seeds, filters), filters}) }
 	if len(s.disturbers) <= few {
 		for subset := range 1 << len(s.disturbers) {
 			var filters []string
@@ -95,9 +103,9 @@ func (s *site) filterSets(ctx context.Context, seeds []uint64) (sets []filtered)
 		return sets
 	}
 	judge := func(filters []string) (short int, cost float64) {
-		p := s.model(seeds[:min(quickSeeds, len(seeds))], filters).at(soundDB, false)
+		p := s.model(ctx, seeds[:min(quickSeeds, len(seeds))], filters).at(soundDB, false)
 		devices := p.Solve(ctx, p.Everyone(), nil)
-		return p.Short(devices, p.Everyone()), s.cost(option{filters, devices})
+		return p.Short(devices, p.Everyone()), s.cost(newOption(filters, devices))
 	}
 	kept := s.disturbers
 	short, cost := judge(kept)
@@ -122,7 +130,6 @@ func (s *site) filterSets(ctx context.Context, seeds []uint64) (sets []filtered)
 type rung struct {
 	option
 	model *model
-	db    int
 	short []int // for each margin, the meters that lack it; nil if there is nothing to compare with
 }
 
@@ -139,7 +146,7 @@ func (r rung) noBetterThan(other rung) bool {
 func (f filtered) ladder(ctx context.Context, measure bool) (rungs []rung) {
 	var devices cover.Choice
 	var easier []*cover.Problem
-	for db := leastDB; db <= mostDB; db++ {
+	for db := leastDB; db <= mostDB && (db == leastDB || ctx.Err() == nil); db++ {
 		p, earlier := f.at(db, true), devices
 		if p.Short(devices, p.Everyone()) > 0 {
 			devices = p.Solve(ctx, p.Everyone(), devices)
@@ -152,7 +159,8 @@ func (f filtered) ladder(ctx context.Context, measure bool) (rungs []rung) {
 		for len(rungs) > 0 && !cheaper(p.Cost(rungs[len(rungs)-1].devices), p.Cost(devices)) {
 			rungs = rungs[:len(rungs)-1]
 		}
-		rungs, easier = append(rungs, rung{option: newOption(f.filters, devices), model: f.model, db: db}), append(easier, p)
+		rungs, easier = append(rungs, rung{option: newOption(f.filters, devices), model: f.model}), append(easier, p)
+		rungs[len(rungs)-1].db = db
 	}
 	for db := leastDB; db <= mostDB && measure; db++ {
 		p := f.at(db, false)

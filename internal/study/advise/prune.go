@@ -37,6 +37,9 @@ func (s *search) prune(t *trial, until float64) (*trial, error) {
 		func(a, b saving) int { return cmp.Or(cmp.Compare(b.saves, a.saves), a.loses-b.loses) },
 	}
 	best := t
+	if t.passed() && len(s.Plan.Devices) > smallDevices && s.drawn() {
+		s.guarded = s.guarded || needsEveryMeter(s.Plan, s.result(t.advice, s.seeds[0]))
+	}
 	for i, order := range orders {
 		p := &pruner{search: s, best: t, level: t.score, order: order, savings: map[int][]saving{}, failed: map[string]bool{}}
 		finished, err := p.run(until)
@@ -116,30 +119,33 @@ func (p *pruner) propose(segment int, now option) (savings []saving) {
 	site := p.site(segment)
 	problem := p.problem(site, now.filters)
 	served := problem.Served(now.devices, problem.Everyone())
+	guarded := p.guarded && p.best.passed() && site.segment.Medium.Circuit != nil
 	add := func(move string, o option) {
-		o = newOption(o.filters, o.devices)
 		s := saving{segment: segment, option: o, move: fmt.Sprint(segment, move), saves: site.cost(now) - site.cost(o)}
 		if slices.Equal(o.filters, now.filters) {
 			s.loses = problem.Short(o.devices, served)
 		}
-		if cheaper(site.cost(o), site.cost(now)) && !p.failed[s.move] && !slices.ContainsFunc(savings, func(other saving) bool { return other.option.key() == o.key() }) {
+		if !cheaper(site.cost(o), site.cost(now)) || p.failed[s.move] || slices.ContainsFunc(savings, func(other saving) bool { return other.option.key() == o.key() }) {
+			return
+		}
+		if !guarded || p.problem(site, o.filters).Short(o.devices, served) == 0 {
 			savings = append(savings, s)
 		}
 	}
 	for i, offer := range now.devices {
 		less := now.devices.Without(i)
-		add(fmt.Sprint("drop", offer), option{now.filters, less})
+		add(fmt.Sprint("drop", offer), newOption(now.filters, less))
 		// Those that are left may be served by less, or from other places.
-		if left := problem.Served(less, served); problem.Short(less, served) > 0 {
+		if left := problem.Served(less, served); !guarded && problem.Short(less, served) > 0 {
 			const few = 8
 			if len(less) <= few {
 				less = problem.Solve(p.ctx, left, less)
 			}
-			add(fmt.Sprint("give up", offer), option{now.filters, problem.Trim(less, left)})
+			add(fmt.Sprint("give up", offer), newOption(now.filters, problem.Trim(less, left)))
 		}
 	}
 	for i, name := range now.filters {
-		add("unfilter"+name, option{slices.Delete(slices.Clone(now.filters), i, i+1), now.devices})
+		add("unfilter"+name, newOption(slices.Delete(slices.Clone(now.filters), i, i+1), now.devices))
 	}
 	for _, o := range p.lists[segment] {
 		add(o.key(), o)

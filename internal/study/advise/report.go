@@ -83,7 +83,7 @@ type MissedMeter struct {
 func (a *adviser) describe(advised advice, p *plan.Plan) *Report {
 	r := &Report{
 		Format: Format, Goal: a.Goal, Changes: []Change{}, Cost: advised.cost(), StillMissed: []MissedMeter{}, ProofSeeds: []uint64{}, Proofs: a.attempts,
-		SearchSeeds: slices.Sorted(slices.Values(a.modelSeeds())), Costs: a.Plan.Advice.Costs, CostsAssumed: []plan.InstallKind{},
+		SearchSeeds: slices.Compact(slices.Sorted(slices.Values(slices.Concat(a.modelSeeds(), a.seeds)))), Costs: a.Plan.Advice.Costs, CostsAssumed: []plan.InstallKind{},
 		ModelRevision: result.ModelRevision, Installs: advised.installs(),
 	}
 	for _, kind := range a.Plan.Advice.Kinds {
@@ -159,7 +159,7 @@ func (a *adviser) unproved() *Report {
 		advised = a.best.advice
 		found = fmt.Sprintf("and its best so far is not proved: %s.", summary(advised.installs(), advised.cost()))
 		if a.best.gap > 0 {
-			found += " That has not met the goal yet."
+			found += " It has failed on some seeds."
 		}
 	}
 	p, _ := a.Change(advised.installs()) // it has been run

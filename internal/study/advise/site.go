@@ -1,6 +1,8 @@
 package advise
 
 import (
+	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -8,8 +10,8 @@ import (
 	"github.com/remplictl/rempli/internal/study/advise/cover"
 )
 
-// mostPlaces bounds the link model of a segment. One with more has evenly spread ones tried.
-const mostPlaces = 600
+// These bound the link model of a segment. One with more places has evenly spread ones tried, and one with more stations none.
+const mostPlaces, mostStations = 600, 4096
 
 // site is a segment as the link model sees it. Its points are its stations, and then its places.
 type site struct {
@@ -19,6 +21,7 @@ type site struct {
 	grid    int // or None
 	places  []place
 	thinned bool
+	drawn   map[string]margins
 	// bare has no links yet.
 	bare       cover.Problem
 	disturbers []string // the devices that have one, and no filter
@@ -36,7 +39,7 @@ func (s *site) points() int { return len(s.segment.Stations) + len(s.places) }
 func (s *site) device(station int) *plan.Device { return &s.plan.Devices[s.segment.Stations[station]] }
 
 func newSite(p *plan.Plan, index int) *site {
-	s := &site{plan: p, index: index, segment: &p.Segments[index], grid: plan.None}
+	s := &site{plan: p, index: index, segment: &p.Segments[index], grid: plan.None, drawn: map[string]margins{}}
 	if spots := s.segment.Medium.Spots; len(spots) > 0 && spots[0].Bus != plan.None {
 		s.grid = slices.IndexFunc(p.Grids, func(g plan.Grid) bool {
 			return spots[0].Bus < len(g.Buses) && g.Buses[spots[0].Bus].Segment == index
@@ -144,7 +147,7 @@ type model struct {
 }
 
 // model draws the links for each seed, if they depend on it, and during each fault that changes them.
-func (s *site) model(seeds []uint64, filters []string) *model {
+func (s *site) model(ctx context.Context, seeds []uint64, filters []string) *model {
 	const mostLinks, mostFaults = 4_000_000, 8
 	m, points := &model{site: s}, s.points()
 	if s.segment.Medium.Circuit == nil {
@@ -152,7 +155,9 @@ func (s *site) model(seeds []uint64, filters []string) *model {
 	}
 	var drawn []margins
 	for _, seed := range seeds[:min(len(seeds), max(mostLinks/(points*points), 2))] {
-		drawn = append(drawn, s.draw(seed, filters, nil))
+		if len(drawn) == 0 || ctx.Err() == nil {
+			drawn = append(drawn, s.recall(seed, filters))
+		}
 	}
 	for _, f := range s.faults(mostFaults) {
 		drawn = append(drawn, s.draw(seeds[0], filters, f))
@@ -169,6 +174,20 @@ func (s *site) model(seeds []uint64, filters []string) *model {
 		}
 	}
 	return m
+}
+
+// recall is draw without a fault. It remembers some, unless the network is too large for that.
+func (s *site) recall(seed uint64, filters []string) margins {
+	const mostDevices, mostDraws = 5000, 48
+	key := fmt.Sprintf("%d%q", seed, slices.Sorted(slices.Values(filters)))
+	links := s.drawn[key]
+	if links == nil {
+		links = s.draw(seed, filters, nil)
+	}
+	if len(s.plan.Devices) <= mostDevices && len(s.drawn) < mostDraws {
+		s.drawn[key] = links
+	}
+	return links
 }
 
 // faults lists some that take links or stations from the segment.

@@ -61,7 +61,7 @@ func (a *adviser) notes(r *Report) (notes []string) {
 	add(true, "The goal is that %s.", r.Goal)
 	if seeds := r.ProofSeeds; len(seeds) > 0 {
 		add(true, "The figures are from seeds %d to %d, which the search did not use. Brackets give 95%% intervals.", seeds[0], seeds[len(seeds)-1])
-		add(r.Proofs > 1, "This is proof number %d: earlier advice failed, and the search went on%s.", r.Proofs, weakerWords(a.weakerDB))
+		add(r.Proofs > 1, "This is proof number %d: earlier advice failed, and the search went on%s.", r.Proofs, a.marginWords())
 		add(r.After.Violated > 0, "An invariant was broken in %s, which fails them whatever is installed.", output.Plural(r.After.Violated, "run"))
 	}
 	var assumed []string
@@ -90,6 +90,8 @@ func (a *adviser) notes(r *Report) (notes []string) {
 	searched := r.Outcome != NothingNeeded
 	add(searched && !usesAnyAccessPoint(a.Plan), "No further access point was tried, as the traffic names its own in `from`.")
 	add(searched && a.thinned, "On segments with over %d allowed buses, only that many were tried.", mostPlaces)
+	add(searched && slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return len(s.Stations) > mostStations }),
+		"No device or filter was tried on segments with over %s stations.", output.Count(mostStations))
 	add(a.curtailed, "The search was cut short by its limit of %s. With more `runs` in an advise block it may find something cheaper.", output.Plural(int(a.budget), "run"))
 	if a.refusal != nil {
 		first, _, _ := strings.Cut(a.refusal.Error(), "\n")

@@ -185,27 +185,57 @@ type distance struct {
 	hopeless  int // meters that no repeaters would reach
 }
 
+func (d distance) plus(other distance) distance {
+	return distance{d.sum + other.sum, max(d.most, other.most), d.hopeless + other.hopeless}
+}
+
 func (p *Problem) distance(c Choice, need Need, places Set) (d distance) {
 	l := p.layout(c)
 	for graph, meters := range need {
-		var helpers, earlier []Set
-		for repeaters, short := 0, 0; meters != nil; repeaters++ {
-			levels := p.spread(p.Graphs[graph].out, l.masters, l.senders, helpers)
-			left := meters.outside(levels[len(levels)-1])
-			if left < short {
-				d.sum, d.most = d.sum+repeaters*(short-left), max(d.most, repeaters)
-			}
-			if short = left; short == 0 || sameLevels(levels, earlier) {
-				d.hopeless += short
-				break
-			}
-			earlier, helpers = levels, make([]Set, len(levels))
-			for hop, level := range levels {
-				helpers[hop] = level.within(places)
-			}
+		if meters != nil {
+			d = d.plus(p.distanceIn(graph, l, meters, places))
 		}
 	}
 	return d
+}
+
+func (p *Problem) distanceIn(graph int, l layout, meters, places Set) (d distance) {
+	var earlier []Set
+	for repeaters, short := 0, 0; ; repeaters++ {
+		levels := p.spread(p.Graphs[graph].out, l.masters, l.senders, helpersAmong(earlier, places))
+		left := meters.outside(levels[len(levels)-1])
+		if left < short {
+			d.sum, d.most = d.sum+repeaters*(short-left), repeaters
+		}
+		if short = left; short == 0 || sameLevels(levels, earlier) {
+			d.hopeless = short
+			return d
+		}
+		earlier = levels
+	}
+}
+
+// helpersAmong lets a spread use one more repeater than the one that gave those levels.
+func helpersAmong(levels []Set, places Set) []Set {
+	helpers := make([]Set, len(levels))
+	for hop, level := range levels {
+		helpers[hop] = level.within(places)
+	}
+	return helpers
+}
+
+// near is the points from which a meter that is out of reach is reached with fewer than so many further repeaters.
+func (p *Problem) near(graph int, l layout, meters, places Set, repeaters int) Set {
+	short, senders := NewSet(p.Points), l.senders.clone()
+	for meter := range meters.without(p.reach(graph, l)) {
+		short.Add(meter)
+	}
+	senders.join(short)
+	levels := p.spread(p.Graphs[graph].in, short, senders, nil)
+	for range repeaters - 1 {
+		levels = p.spread(p.Graphs[graph].in, short, senders, helpersAmong(levels, places))
+	}
+	return levels[len(levels)-1]
 }
 
 func sameLevels(a, b []Set) bool {

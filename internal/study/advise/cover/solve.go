@@ -100,28 +100,15 @@ func (s *solver) everything() (all Choice) {
 // repeaters that it still needs, so the first of a chain is worth something, and one at a fork is worth most.
 // Unless it is eager, it takes a master only where no repeaters would do.
 func (s *solver) greedy(c Choice, eager bool) Choice {
-	const hopelessRepeaters = 1000
 	type bid struct {
 		offer int
 		gain  float64
 	}
 	var bids []bid
 	for s.ctx.Err() == nil {
-		need := s.open(c, s.need)
-		now := s.distance(c, need, s.places)
-		if now.sum+now.hopeless == 0 {
+		gain := s.gains(c, eager)
+		if gain == nil {
 			break
-		}
-		gain := func(offer int) float64 {
-			o := s.Offers[offer]
-			if !s.fits(c, offer) || o.Master && !eager && now.hopeless == 0 || !o.Master && now.sum == 0 || s.ctx.Err() != nil {
-				return 0
-			}
-			then := s.distance(c.with(offer), need, s.places)
-			if o.Master && !eager && then.hopeless == now.hopeless {
-				return 0
-			}
-			return float64(now.sum-then.sum+hopelessRepeaters*(now.hopeless-then.hopeless)) / o.Cost
 		}
 		// Gains seldom grow, so the old ones bound the new, and most need not be worked out again.
 		top := -1
@@ -143,6 +130,43 @@ func (s *solver) greedy(c Choice, eager bool) Choice {
 		c, bids = c.with(bids[0].offer), bids[1:]
 	}
 	return s.Trim(c, s.Served(c, s.need))
+}
+
+// gains rates offers on top of a choice. It is nil if the need is met.
+func (s *solver) gains(c Choice, eager bool) func(offer int) float64 {
+	const hopelessRepeaters = 1000
+	type lack struct {
+		graph int
+		distance
+		near Set
+	}
+	var lacks []lack
+	l := s.layout(c)
+	for graph, meters := range s.open(c, s.need) {
+		if meters != nil {
+			d := s.distanceIn(graph, l, meters, s.places)
+			lacks = append(lacks, lack{graph, d, s.near(graph, l, meters, s.places, d.most)})
+		}
+	}
+	if lacks == nil {
+		return nil
+	}
+	return func(offer int) float64 {
+		if !s.fits(c, offer) || s.ctx.Err() != nil {
+			return 0
+		}
+		o, with, nearer, rescued := s.Offers[offer], s.layout(c.with(offer)), 0, 0
+		for _, now := range lacks {
+			if o.Master && now.hopeless > 0 || now.sum > 0 && (eager || !o.Master) && now.near.Has(o.Point) {
+				then := s.distanceIn(now.graph, with, s.need[now.graph], s.places)
+				nearer, rescued = nearer+now.sum-then.sum, rescued+now.hopeless-then.hopeless
+			}
+		}
+		if o.Master && !eager && rescued == 0 {
+			return 0
+		}
+		return float64(nearer+hopelessRepeaters*rescued) / o.Cost
+	}
 }
 
 // Trim leaves out what a choice can meet a need without, the dearest first.
