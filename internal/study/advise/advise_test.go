@@ -141,6 +141,12 @@ func TestAdvice(t *testing.T) {
 			outcome: Proved, changes: "access_point b", slow: true,
 		},
 		{
+			name: "a way back over other links", source: "segment \"lv\" {\nmedium \"links\" {\nlink {\npath = [\"ap\", \"a\", \"b\", \"ap\"]\none_way = true\n}\nlink { path = [\"b\", \"c\"] }\n}\n}\n" +
+				"access_point \"ap\" {}\nnode \"a\" {}\nnode \"b\" {}\nnode \"c\" {}\n" + strings.Replace(quickReads, "{}", `{ to = ["a", "c"] }`, 1) +
+				"fault \"power_off\" \"f\" { target = \"b\" }\nexpect \"e\" { condition = traffic.r.delivered == 2 }",
+			outcome: Proved, changes: "repeater b", slow: true,
+		},
+		{
 			name: "a deadline for an access point nearby", source: grid(`protocol = "g3"`) + deadline("7s") + "advise {\nkinds = [\"repeater\", \"access_point\"]\naccess_point_buses = \"b\"\n}",
 			cables: "sub,a,800,1\na,b,800,5\n", outcome: Proved, changes: "access_point b", slow: true,
 		},

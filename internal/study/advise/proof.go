@@ -36,7 +36,7 @@ func (a *adviser) prove(advised advice, inFull bool) (*proof, error) {
 		p.seeds, a.nextSeed = append(p.seeds, a.nextSeed), a.nextSeed+1
 	}
 	a.attempts++
-	a.Say(fmt.Sprintf("Proving %s on %s", summary(advised.installs(), advised.cost()), output.Plural(len(p.seeds), "new seed")))
+	a.Say(fmt.Sprintf("Proving on %s: %s", output.Plural(len(p.seeds), "new seed"), summary(advised.installs(), advised.cost())))
 	var err error
 	if p.advised, err = a.Change(advised.installs()); err != nil {
 		return nil, err

@@ -169,7 +169,7 @@ func (s *site) model(ctx context.Context, seeds []uint64, filters []string) *mod
 		}
 	}
 	for _, links := range drawn {
-		for _, way := range links.ways(points, false) {
+		for _, way := range links.ways(points, s.segment.Profile().OneWayLinks) {
 			m.draws, m.best = append(m.draws, way), append(m.best, way.best(points, s.segment.Masters, repeats.Has))
 		}
 	}

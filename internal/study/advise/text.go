@@ -72,7 +72,7 @@ func (a *adviser) notes(r *Report) (notes []string) {
 		}
 		assumed = append(assumed, costWords(r.Costs[kind])+" for "+what)
 	}
-	add(len(assumed) > 0 && r.Outcome != NothingNeeded, "These costs are assumed: %s. An advise block sets your own.", listWords(assumed))
+	add(len(assumed) > 0 && r.Outcome != NothingNeeded, "These costs are assumed, in no particular currency: %s. An advise block sets your own.", listWords(assumed))
 	anySegment := func(test func(*plan.Medium) bool) bool {
 		return slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return test(&s.Medium) })
 	}
@@ -131,7 +131,7 @@ func (r *Report) WriteText(w io.Writer) {
 	}
 	fmt.Fprintf(w, "\n%s\n", strings.Join(r.Notes, "\n"))
 	if r.Out != "" {
-		fmt.Fprintf(w, "\nWrote %s. The list and the map are in %s\n", r.Out, r.Folder)
+		fmt.Fprintf(w, "\nWrote %s; any files that it reads are copied into inputs beside it. The list and the map are in %s\n", r.Out, r.Folder)
 	}
 }
 
