@@ -128,6 +128,11 @@ func TestSuperpositionIsTheProductOfErrorRates(t *testing.T) {
 		matrix := randomMatrix(random, stations)
 		order := random.Perm(stations)
 		count := 1 + random.IntN(min(stations-1, 6))
+		if occasion%2 == 0 {
+			// A crowd of neighbours sends, over few links.
+			count, matrix = 1+random.IntN(stations-1), thinned(matrix, random)
+			slices.Sort(order[:stations-stations/10])
+		}
 		var senders []int32
 		for _, sender := range order[:count] {
 			senders = append(senders, int32(sender))
@@ -150,8 +155,22 @@ func TestSuperpositionIsTheProductOfErrorRates(t *testing.T) {
 			if want := listeners.Has(to) && float64(s.Draw(to, occasion))/(1<<64) >= miss; heard.Has(to) != want {
 				t.Fatalf("occasion %d: station %d misses with %v, and hears: %v", occasion, to, miss, heard.Has(to))
 			}
+			if count == 1 && listeners.Has(to) && s.Hears(0, order[0], to, occasion) != heard.Has(to) {
+				t.Fatalf("occasion %d: asked alone, station %d hears otherwise", occasion, to)
+			}
 		}
 	}
+}
+
+func thinned(matrix Matrix, random *rand.Rand) Matrix {
+	for from, row := range matrix {
+		for to := range row {
+			if max(from-to, to-from) > 40 || random.IntN(20) > 0 {
+				row[to] = 1
+			}
+		}
+	}
+	return matrix
 }
 
 func TestReceiversMissIndependently(t *testing.T) {

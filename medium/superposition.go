@@ -13,6 +13,7 @@ type Superposition struct {
 	segment *Segment
 	keys    []uint64 // by receiver
 	sending Set
+	alone   Set
 	listed  []int32
 	reached []outWord
 }
@@ -20,7 +21,7 @@ type Superposition struct {
 // NewSuperposition prepares the arithmetic of a segment in its home shard.
 func NewSuperposition(segment *Segment) *Superposition {
 	s := &Superposition{segment: segment, keys: make([]uint64, len(segment.Stations)), sending: NewSet(len(segment.Stations))}
-	s.reached = make([]outWord, len(s.sending))
+	s.reached, s.alone = make([]outWord, len(s.sending)), NewSet(len(segment.Stations))
 	for i, station := range segment.Stations {
 		s.keys[i] = segment.Shard.Key(segment.Name + "/reception/" + station.Name)
 	}
@@ -56,7 +57,7 @@ func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occ
 		return
 	}
 	table := channel.table
-	table.gather(senders, s.reached)
+	table.gather(senders, listeners, s.reached)
 	cut := len(channel.cuts) > 0
 	for w, out := range s.reached {
 		if cut {
@@ -65,13 +66,33 @@ func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occ
 		hears := out.sure & listeners[w]
 		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
 			to := w<<6 | bits.TrailingZeros64(unsure)
-			draw := float64(int64(s.Draw(to, occasion)>>11)) * 0x1p-53
+			draw := s.chance(to, occasion)
 			if cut && s.hearsDespiteCuts(senders, to, draw) || !cut && table.hears(senders, to, draw) {
 				hears |= unsure & -unsure
 			}
 		}
 		heard[w] = hears
 	}
+}
+
+// Hears is [Superposition.AudibleFrom] for one sender and one listener.
+func (s *Superposition) Hears(start kernel.Time, from, to int, occasion uint64) bool {
+	channel := s.segment.Channel
+	if channel.physical == nil {
+		miss := channel.PER(from, to)
+		return miss == 0 || miss <= s.chance(to, occasion)
+	}
+	clear(s.sending)
+	clear(s.alone)
+	s.sending.Add(from)
+	s.alone.Add(to)
+	s.audibleByPower(start, s.sending, s.alone, occasion, s.alone)
+	return s.alone.Has(to)
+}
+
+// chance is the draw as a number from 0 up to 1.
+func (s *Superposition) chance(station int, occasion uint64) float64 {
+	return float64(int64(s.Draw(station, occasion)>>11)) * 0x1p-53
 }
 
 // hears stops multiplying as soon as the outcome is settled.

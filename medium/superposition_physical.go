@@ -10,7 +10,7 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders, listeners Set
 	channel := s.segment.Channel
 	p := channel.physical
 	end := start + p.usual.AirTime
-	p.parts.gather(senders, s.reached)
+	p.parts.gather(senders, listeners, s.reached)
 	cut := len(channel.cuts) > 0
 	if s.listed = s.listed[:0]; cut {
 		for sender := range senders.All() {
@@ -30,7 +30,7 @@ func (s *Superposition) audibleByPower(start kernel.Time, senders, listeners Set
 			} else {
 				miss = channel.Miss(to, s.Power(s.listed, to), 0, p.usual.Bytes, start, end)
 			}
-			if miss == 0 || miss < 1 && miss <= float64(int64(s.Draw(to, occasion)>>11))*0x1p-53 {
+			if miss == 0 || miss < 1 && miss <= s.chance(to, occasion) {
 				hears |= unsure & -unsure
 			}
 		}

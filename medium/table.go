@@ -26,10 +26,10 @@ type span struct{ first, end int32 }
 // An octet is that many stations with consecutive numbers. Neighbours on a line tend to send together.
 const octet = 8
 
-// inWord is the lossy links from 64 senders to one receiver.
+// inWord is the links from 64 senders to one receiver.
 type inWord struct {
-	lossy uint64
-	first int // where their rates begin
+	sure, lossy uint64
+	first       int // where the rates of the lossy ones begin
 }
 
 // NewTable works out model for that many stations.
@@ -51,6 +51,7 @@ func NewTable(model Model, stations int) *Table {
 			out.reach |= 1 << (to & 63)
 			if per <= 0 {
 				out.sure |= 1 << (to & 63)
+				t.to(to)[from>>6].sure |= 1 << (from & 63)
 				continue
 			}
 			t.to(to)[from>>6].lossy |= 1 << (from & 63)
@@ -97,8 +98,48 @@ func unite(sum, row []outWord) {
 	}
 }
 
-// gather sets reached to where the links of the senders lead.
-func (t *Table) gather(senders Set, reached []outWord) {
+// gather sets reached to where the links of the senders lead, at least for the listeners.
+func (t *Table) gather(senders, listeners Set, reached []outWord) {
+	if len(senders) == 1 && senders[0]&(senders[0]-1) == 0 && senders[0] != 0 {
+		reached[0] = t.out[bits.TrailingZeros64(senders[0])]
+		return
+	}
+	// Octets make a sender cheaper than a listener.
+	excess := 0
+	for w, word := range senders {
+		excess += bits.OnesCount64(word) - 2*bits.OnesCount64(listeners[w])
+	}
+	if excess > 0 {
+		t.gatherByListener(senders, listeners, reached)
+	} else {
+		t.gatherBySender(senders, reached)
+	}
+}
+
+func (t *Table) gatherByListener(senders, listeners Set, reached []outWord) {
+	for w, word := range listeners {
+		var out outWord
+		for ; word != 0; word &= word - 1 {
+			to := w<<6 | bits.TrailingZeros64(word)
+			if to >= t.stations {
+				break
+			}
+			var sure, lossy uint64
+			for i, in := range t.to(to)[:len(senders)] {
+				sure, lossy = sure|in.sure&senders[i], lossy|in.lossy&senders[i]
+			}
+			if sure != 0 {
+				out.sure |= word & -word
+			}
+			if sure|lossy != 0 {
+				out.reach |= word & -word
+			}
+		}
+		reached[w] = out
+	}
+}
+
+func (t *Table) gatherBySender(senders Set, reached []outWord) {
 	for w := range reached {
 		reached[w] = outWord{}
 	}

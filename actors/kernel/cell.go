@@ -76,18 +76,11 @@ func (c *Cell) Incarnation() uint32 { return c.incarnation }
 // Send gives the actor a message without delay, from within its shard.
 // The message is lost if the actor is down or restarts first.
 func (c *Cell) Send(message any) {
-	c.Note(message)
 	s := c.shard
+	s.Note(s.running, c, message)
 	s.ready = append(s.ready, delivery{})
 	d := &s.ready[len(s.ready)-1]
 	d.cell, d.message, d.incarnation = c, message, c.incarnation
-}
-
-// Note shows a tracer a message that the actor's hardware has dealt with in its place.
-func (c *Cell) Note(message any) {
-	if s := c.shard; s.tracer != nil {
-		s.tracer(s.running, c, message)
-	}
 }
 
 // At gives the actor a message at a time not before now, after the messages

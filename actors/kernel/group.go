@@ -1,6 +1,9 @@
 package kernel
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // Group advances the shards of one island together, or those of them that
 // live in this process. No shard runs more than the lookahead past another.
@@ -36,7 +39,7 @@ func NewGroup(lookahead Time, shards ...*Shard) *Group {
 	return g
 }
 
-// Next is the time of the earliest event in any of the group's shards.
+// Next is the time of the earliest event in any of the group's shards, [Routine] aside.
 func (g *Group) Next() Time {
 	for i, s := range g.shards {
 		g.next[i] = s.next()
@@ -73,7 +76,12 @@ func (g *Group) Advance(end Time) Time {
 		start = g.window(start + min(g.lookahead, min(end, g.echo)-start))
 	}
 	end = min(end, g.echo)
+	g.windowEnd = end
 	for _, s := range g.shards {
+		if s.timed.next() < end { // it has only routine left
+			s.run(end)
+			g.dispatch(s)
+		}
 		s.now = max(s.now, end)
 	}
 	return end
@@ -117,6 +125,9 @@ func (g *Group) window(end Time) Time {
 // dispatch empties a shard's outbox.
 func (g *Group) dispatch(s *Shard) {
 	for _, parcel := range s.outbox {
+		if parcel.At < g.windowEnd {
+			s.Violate("wiring", fmt.Sprintf("shard %d", s.id), "what was promised to be routine posted a parcel")
+		}
 		if !g.deliver(parcel) {
 			g.exports, g.echo = append(g.exports, parcel), min(g.echo, parcel.At+g.lookahead)
 		}

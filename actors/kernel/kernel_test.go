@@ -245,3 +245,26 @@ func BenchmarkMessage(b *testing.B) {
 		}
 	}
 }
+
+func TestProtoActorsOwnWaysOfSendingHold(t *testing.T) {
+	group, ear, heard := recording()
+	relay := ear.Shard().NewCell("test", "relay")
+	relay.Spawn(nil, func() actor.Actor {
+		return actor.ReceiveFunc(func(ctx actor.Context) {
+			switch ctx.Message() {
+			case "forwarded":
+				ctx.Forward(ear.PID())
+			case "asked":
+				ctx.Request(ear.PID(), "with a sender")
+			case "stop":
+				ctx.Stop(ctx.Self())
+			}
+		})
+	})
+	relay.Send("forwarded")
+	relay.Send("asked")
+	relay.At(time.Second, "stop")
+	relay.At(2*time.Second, "forwarded")
+	group.Advance(time.Minute)
+	expect(t, heard, "forwarded@0s", "with a sender@0s")
+}

@@ -1,5 +1,7 @@
 package kernel
 
+import "math/bits"
+
 // delivery is a message for one incarnation of an actor. Without a cell it is
 // a function or a parcel, which the shard handles itself.
 type delivery struct {
@@ -23,6 +25,13 @@ func (e *event) before(other *event) bool {
 	return e.at < other.at || e.at == other.at && e.order < other.order
 }
 
+// lead is 1 if e is before other, and 0 if not. It has no branch, which would be guessed wrongly half of the time.
+func (e *event) lead(other *event) int {
+	_, borrow := bits.Sub64(e.order, other.order, 0)
+	_, borrow = bits.Sub64(uint64(e.at), uint64(other.at), borrow)
+	return int(borrow)
+}
+
 // eventQueue keeps the earliest few events in a list of their own. Most events are
 // due within a slot or two, and would otherwise pass every waiting timer twice.
 type eventQueue struct {
@@ -42,6 +51,24 @@ func (q *eventQueue) next() Time {
 		return q.later[0].at
 	}
 	return Never
+}
+
+// first returns the earliest event, if any, and the time of the one after it.
+func (q *eventQueue) first() (e *event, then Time) {
+	then = Never
+	rest := q.later
+	switch {
+	case q.count > 1:
+		return &q.soon[q.count-1], q.soon[q.count-2].at
+	case q.count == 1:
+		e, rest = &q.soon[0], rest[:min(len(rest), 1)]
+	case len(rest) > 0:
+		e, rest = &rest[0], rest[1:min(len(rest), 3)]
+	}
+	for i := range rest {
+		then = min(then, rest[i].at)
+	}
+	return e, then
 }
 
 // add makes room for an event, and the caller fills in its delivery.
@@ -107,8 +134,8 @@ func (q *eventHeap) pop() event {
 	}
 	i := 0
 	for child := 1; child < size; child = 2*i + 1 {
-		if child+1 < size && heap[child+1].before(&heap[child]) {
-			child++
+		if child+1 < size {
+			child += heap[child+1].lead(&heap[child])
 		}
 		if !heap[child].before(&last) {
 			break

@@ -35,9 +35,15 @@ func (c *Cell) Rand() *rand.Rand {
 	return c.rand
 }
 
+var hashOfNothing = xxhash.Sum64(nil)
+
 // Digest adds something that happened now to the shard's fingerprint.
 func (s *Shard) Digest(label uint64, data []byte) {
-	s.fingerprint = Mix(Mix(s.fingerprint, uint64(s.now)), Mix(xxhash.Sum64(data), label))
+	sum := hashOfNothing
+	if len(data) > 0 {
+		sum = xxhash.Sum64(data)
+	}
+	s.fingerprint = Mix(Mix(s.fingerprint, uint64(s.now)), Mix(sum, label))
 }
 
 // Fingerprint is the hash of everything digested so far, and of the seed.

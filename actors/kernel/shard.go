@@ -3,6 +3,7 @@ package kernel
 import (
 	"fmt"
 	"runtime/debug"
+	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 )
@@ -28,6 +29,8 @@ const (
 	maxViolations = 20
 	// maxRounds of answers to answers within one instant mean a livelock.
 	maxRounds = 1 << 20
+	// longestLag behind the other shards keeps catching up short enough to be interrupted.
+	longestLag = time.Minute
 )
 
 // Shard is a clock and the actors that run on it. One goroutine at a time may use it.
@@ -87,6 +90,13 @@ func (s *Shard) Messages() uint64 { return s.messages }
 // Traced reports whether a tracer is installed.
 func (s *Shard) Traced() bool { return s.tracer != nil }
 
+// Note shows a tracer a message without sending it, as when an actor's hardware has dealt with it.
+func (s *Shard) Note(from, to *Cell, message any) {
+	if s.tracer != nil {
+		s.tracer(from, to, message)
+	}
+}
+
 // Trace installs a tracer, or with nil removes it.
 func (s *Shard) Trace(tracer Tracer) { s.tracer = tracer }
 
@@ -119,12 +129,22 @@ func (s *Shard) schedule(at Time, cell *Cell, incarnation uint32, message any) u
 	return order
 }
 
-// next is the time of the earliest event.
+// next is the time of the earliest event that other shards may have to wait for.
 func (s *Shard) next() Time {
 	if len(s.ready) > 0 {
 		return s.now
 	}
-	return s.timed.next()
+	e, then := s.timed.first()
+	if e == nil {
+		return Never
+	}
+	// A trace reads better with the shards in step.
+	if timer, is := e.message.(*Timer); is && s.tracer == nil && s.group.lookahead != Never {
+		if routine, is := timer.message.(Routine); is {
+			return max(e.at, min(then, routine.RoutineUntil(), e.at+longestLag))
+		}
+	}
+	return e.at
 }
 
 // run handles every event before end.

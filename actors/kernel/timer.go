@@ -9,6 +9,14 @@ type Timer struct {
 	queued   uint64 // the order of its live event, or 0
 }
 
+// Routine is a timer's message that the other shards need not wait for. Its shard may
+// fall behind and handle many in a row, while it is in the processor's cache. The run is the same.
+type Routine interface {
+	// RoutineUntil promises that, unless another event comes first, neither this
+	// message nor anything that follows from it posts a parcel before that time.
+	RoutineUntil() Time
+}
+
 // Set makes the timer send message to cell at due, in place of any earlier
 // setting. Postponing costs no new event.
 func (t *Timer) Set(cell *Cell, due Time, message any) {

@@ -1,78 +1,86 @@
 package sfn
 
-import (
-	"container/heap"
-
-	"github.com/remplictl/rempli/actors/kernel"
-)
+import "github.com/remplictl/rempli/actors/kernel"
 
 // appointment is a time at which the master is to turn to a peer.
 type appointment struct {
-	peer     *peer
-	due      kernel.Time
-	sortedAt kernel.Time // may be earlier than due, which makes postponing free
-	place    int         // in the agenda, from 1; 0 if not booked
+	peer  *peer
+	due   kernel.Time
+	place int // in the agenda, from 1; 0 if not booked
 }
 
-// agenda is a heap of appointments.
-type agenda []*appointment
+// agenda is a heap of appointments. Through container/heap, keeping it cost a tenth of a keep-alive.
+type agenda []booking
+
+type booking struct {
+	sortedAt kernel.Time // may be earlier than due, which makes postponing free
+	*appointment
+}
 
 func (a *agenda) book(entry *appointment, due kernel.Time) {
 	entry.due = due
 	switch {
 	case entry.place == 0:
-		entry.sortedAt = due
-		heap.Push(a, entry)
-	case due < entry.sortedAt:
-		entry.sortedAt = due
-		heap.Fix(a, entry.place-1)
+		*a = append(*a, booking{})
+		a.raise(len(*a)-1, booking{due, entry})
+	case due < (*a)[entry.place-1].sortedAt:
+		a.raise(entry.place-1, booking{due, entry})
 	}
 }
 
 func (a *agenda) cancel(entry *appointment) {
-	if entry.place != 0 {
-		heap.Remove(a, entry.place-1)
+	if entry.place == 0 {
+		return
+	}
+	i, size := entry.place-1, len(*a)-1
+	last := (*a)[size]
+	if *a, entry.place = (*a)[:size], 0; i < size && a.sink(i, last) == i {
+		a.raise(i, last)
 	}
 }
 
 // next is when the first appointment is due.
-func (a *agenda) next() kernel.Time {
-	if len(*a) == 0 {
+func (a agenda) next() kernel.Time {
+	if len(a) == 0 {
 		return kernel.Never
 	}
-	return (*a)[0].sortedAt
+	return a[0].sortedAt
 }
 
 // due returns a peer whose appointment has come, and leaves it booked.
-func (a *agenda) due(now kernel.Time) *peer {
+func (a agenda) due(now kernel.Time) *peer {
 	for a.next() <= now {
-		first := (*a)[0]
+		first := a[0].appointment
 		if first.due <= now {
 			return first.peer
 		}
-		first.sortedAt = first.due
-		heap.Fix(a, 0)
+		a.sink(0, booking{first.due, first})
 	}
 	return nil
 }
 
-func (a *agenda) Len() int           { return len(*a) }
-func (a *agenda) Less(i, j int) bool { return (*a)[i].sortedAt < (*a)[j].sortedAt }
+func (a agenda) put(i int, b booking) { a[i], b.place = b, i+1 }
 
-func (a *agenda) Swap(i, j int) {
-	entries := *a
-	entries[i], entries[j] = entries[j], entries[i]
-	entries[i].place, entries[j].place = i+1, j+1
+// raise puts b at i or nearer the top.
+func (a agenda) raise(i int, b booking) {
+	for ; i > 0 && b.sortedAt < a[(i-1)/2].sortedAt; i = (i - 1) / 2 {
+		a.put(i, a[(i-1)/2])
+	}
+	a.put(i, b)
 }
 
-func (a *agenda) Push(x any) {
-	entry, _ := x.(*appointment)
-	*a = append(*a, entry)
-	entry.place = len(*a)
-}
-
-func (a *agenda) Pop() any {
-	last := (*a)[len(*a)-1]
-	*a, last.place = (*a)[:len(*a)-1], 0
-	return last
+// sink puts b at i or further down, and returns where.
+func (a agenda) sink(i int, b booking) int {
+	for child := 2*i + 1; child < len(a); child = 2*i + 1 {
+		if child+1 < len(a) {
+			child += int(uint64(a[child+1].sortedAt-a[child].sortedAt) >> 63) // without a branch to be guessed wrongly
+		}
+		if a[child].sortedAt >= b.sortedAt {
+			break
+		}
+		a.put(i, a[child])
+		i = child
+	}
+	a.put(i, b)
+	return i
 }

@@ -59,16 +59,32 @@ func (m *master) attempt(l *lane, s slot) {
 		e.peer.lease = m.leaseExponent
 		h.kind, h.slave, h.sequence, h.exponent, h.login = request, e.peer.serial, e.sequence, e.peer.lease, e.purpose == loggingIn
 	}
-	var payload []byte
-	if e.send != nil {
-		payload = e.send.Data
-	}
-	m.modem.transmit(s, &h, payload)
 	e.spent += slots
 	l.free = m.config.after(s, slots)
 	if e.purpose >= keepingAlive {
 		m.charge(slots)
 	}
+	if m.inconsequential(l) && m.modem.inviteInVain(s, l.channel, &h) {
+		return
+	}
+	if e.purpose == keepingAlive && e.retries == 0 {
+		if reply := m.modem.keepAliveAtOnce(s, l.channel, &h); reply != nil {
+			m.hear(reply)
+			return
+		}
+	}
+	var payload []byte
+	if e.send != nil {
+		payload = e.send.Data
+	}
+	m.modem.transmit(s, &h, payload)
+}
+
+// inconsequential reports whether the lane holds a routine invitation that has brought
+// nothing. Its end needs no attention, so the master need not wake for it.
+func (m *master) inconsequential(l *lane) bool {
+	w := &l.exchange.window
+	return l.exchange.purpose == inviting && w.calls == 0 && !w.garbled && !w.newcomers && !m.discovery.searching
 }
 
 // conclude deals with an exchange whose slots have passed. It leaves the lane
@@ -151,7 +167,7 @@ func (m *master) answered(e *exchange, rx *reception, needed levels) {
 	if !m.finish(e, !rx.login) {
 		return
 	}
-	now, recovered := m.now(), p.suspect()
+	now, recovered := m.config.start(rx.slot+1), p.suspect()
 	p.heardAt, p.misses, p.probes = now, 0, 0
 	switch {
 	case rx.login:
@@ -162,13 +178,19 @@ func (m *master) answered(e *exchange, rx *reception, needed levels) {
 		m.login(p, &rx.header, needed)
 	default:
 		m.outcome = outcome{first: e.first, retries: e.retries, earlier: int(rx.earlier), last: e.levels, needed: needed}
-		if known := p.rule.levels(); recovered && (needed[down] > known[down] || needed[up] > known[up]) {
+		known, hops := p.rule.levels(), p.quality.hops
+		if recovered && (needed[down] > known[down] || needed[up] > known[up]) {
 			p.rule = m.config.newLevelRule(needed)
 		} else {
 			p.rule.answered(&m.outcome)
 		}
-		p.quality.answered(&m.outcome)
-		m.port.Update(p.report(m.config, &rx.header))
+		if p.quality.answered(&m.outcome); hops != p.quality.hops || known != p.rule.levels() {
+			m.surveyed = false
+		}
+		if report := p.report(m.config, &rx.header); report != p.reported {
+			p.reported = report
+			m.port.Update(report)
+		}
 	}
 	if len(rx.payload) > 0 {
 		if _, expected := m.port.Expected(p.serial); why == sweeping || why == keepingAlive && !expected && p.backlog == 0 {
@@ -186,7 +208,10 @@ func (m *master) followUp(p *peer, h *header, moved bool) {
 	now := m.now()
 	p.backlog, p.waiting = int(h.backlog), link.Priority(h.waiting)
 	m.dispatcher.fetch(p, p.waiting, min(p.backlog, len(m.lanes))-p.busy, now)
-	if _, expected := m.port.Expected(p.serial); expected {
+	if p.awaited {
+		_, p.awaited = m.port.Expected(p.serial)
+	}
+	if p.awaited {
 		if p.asked = min(p.asked, eagerAsks) + 1; moved {
 			p.asked = 0
 		}

@@ -102,6 +102,11 @@ func (h *header) decode(frame []byte) (payload []byte, ok bool) {
 	if end < headerBytes || binary.BigEndian.Uint32(frame[end:]) != crc32.Checksum(frame[:end], castagnoli) {
 		return nil, false
 	}
+	h.read(frame)
+	return payloadOf(frame), h.kind <= call
+}
+
+func (h *header) read(frame []byte) {
 	b := (*[headerBytes]byte)(frame)
 	*h = header{}
 	h.kind, h.login, h.exponent = kind(b[atKind]&7), b[atKind]&8 != 0, b[atKind]>>4
@@ -112,5 +117,13 @@ func (h *header) decode(frame []byte) (payload []byte, ok bool) {
 	} else {
 		h.master, h.upLevel = binary.BigEndian.Uint32(b[atMaster:]), b[atUpLevel]
 	}
-	return frame[headerBytes:end], h.kind <= call
+}
+
+func payloadOf(frame []byte) []byte { return frame[headerBytes : len(frame)-checksumBytes] }
+
+// lower overwrites buffer with the frame as a repeater sends it on.
+func lower(buffer, frame []byte) []byte {
+	buffer = append(buffer[:0], frame[:len(frame)-checksumBytes]...)
+	buffer[atLevel]--
+	return seal(buffer)
 }

@@ -17,6 +17,7 @@ type management struct {
 	managedAt     kernel.Time // when the last exchange for it began
 	managedFor    kernel.Time // what that took of the master's capacity
 	surveyAt      kernel.Time // when deepest and leaseExponent are next worked out
+	surveyed      bool        // no slave, level or hop count has changed since they were
 	deepest       int         // in hops; as a level, it reaches one hop further
 	leaseExponent uint8
 }
@@ -127,7 +128,10 @@ func (m *master) survey(now kernel.Time) {
 		return
 	}
 	m.surveyAt = now + kernel.Time(8*len(m.roster))*m.config.Slot
-	m.deepest = 0
+	if m.surveyed {
+		return
+	}
+	m.surveyed, m.deepest = true, 0
 	slots := 0
 	for _, p := range m.roster {
 		m.deepest = max(m.deepest, p.quality.hops)
@@ -156,7 +160,7 @@ func (m *master) called(w *window, h *header, needed levels) {
 	w.calls++
 	w.contended, w.known = w.contended || h.earlier > 0, w.known || p.loggedIn && !h.login
 	if !p.loggedIn || p.suspect() {
-		p.rule = m.config.newLevelRule(needed)
+		p.rule, m.surveyed = m.config.newLevelRule(needed), false
 	}
 	p.misses, p.probes = 0, 0
 	if !p.loggedIn {
@@ -168,9 +172,10 @@ func (m *master) called(w *window, h *header, needed levels) {
 func (m *master) login(p *peer, h *header, needed levels) {
 	p.loggedIn, p.rule, p.quality = true, m.config.newLevelRule(needed), newQuality(needed)
 	p.polledAt = make([]kernel.Time, len(m.dispatcher.cycles))
-	m.roster = append(m.roster, p)
+	m.roster, m.surveyed = append(m.roster, p), false
 	m.deepest = max(m.deepest, p.quality.hops)
-	m.port.Login(p.report(m.config, h))
+	p.reported = p.report(m.config, h)
+	m.port.Login(p.reported)
 	if m.socket.Cell.Logs(hclog.Debug) {
 		m.socket.Cell.Log(hclog.Debug, "login", "slave", p.serial, "hops", p.quality.hops)
 	}
@@ -207,7 +212,7 @@ func (m *master) logout(p *peer, reason string) {
 	if p.loggedIn {
 		p.loggedIn, p.backlog, p.askDue = false, 0, false
 		place := slices.Index(m.roster, p)
-		m.roster = slices.Delete(m.roster, place, place+1)
+		m.roster, m.surveyed = slices.Delete(m.roster, place, place+1), false
 		for _, c := range slices.Concat(m.dispatcher.cycles, m.dispatcher.fillers) {
 			c.left(place, len(m.roster))
 		}

@@ -1,6 +1,8 @@
 package sfn
 
 import (
+	"math"
+
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -37,7 +39,27 @@ type lane struct {
 	exchange exchange
 }
 
-type laneFree struct{}
+// laneFree is the master's timer.
+type laneFree struct{ master *master }
+
+// RoutineUntil implements kernel.Routine. Until its next other work, a master whose slaves all rest only invites in vain.
+func (f laneFree) RoutineUntil() kernel.Time {
+	m := f.master
+	if m.discovery.searching || m.sweeping() || !m.modem.allRest(m.boot()) {
+		return 0
+	}
+	for i := range m.lanes {
+		if l := &m.lanes[i]; l.exchange.purpose != idle && !m.inconsequential(l) {
+			return 0
+		}
+	}
+	return m.otherWork()
+}
+
+// otherWork is when there is next anything to do but invite.
+func (m *master) otherWork() kernel.Time {
+	return min(m.dispatcher.next(len(m.roster)), m.cares.next(), m.asks.next())
+}
 
 func newMaster(c *Config, socket *link.Socket, modem modem, channels []int) *master {
 	m := &master{
@@ -92,24 +114,35 @@ func (m *master) wake() {
 		return
 	}
 	c, now := m.config, m.now()
-	work := max(now, min(m.dispatcher.next(len(m.roster)), m.cares.next(), m.asks.next(), m.inviter().next))
+	work := max(now, min(m.otherWork(), m.inviter().next))
 	if m.sweeping() {
 		work = now
 	}
-	next := kernel.Never
+	// Lanes are served just after a slot begins.
+	first := c.slotAt(work + c.Slot - 1 - settle)
+	firstChannel, next := c.channel(first), slot(math.MaxInt64)
 	for i := range m.lanes {
 		l := &m.lanes[i]
-		from := work
-		if l.exchange.purpose != idle {
-			from = now
+		if l.exchange.purpose != idle && !m.inconsequential(l) {
+			next = min(next, m.turnOf(l, now))
+			continue
 		}
-		at := c.start(l.free) + settle
-		if at < from {
-			at += (from - at + c.period() - 1) / c.period() * c.period()
+		ahead := l.channel - firstChannel
+		if ahead < 0 {
+			ahead += c.Interleave
 		}
-		next = min(next, at)
+		next = min(next, max(l.free, first+slot(ahead)))
 	}
-	m.timer.Set(m.socket.Cell, next, laneFree{})
+	m.timer.Set(m.socket.Cell, c.start(next)+settle, laneFree{m})
+}
+
+// turnOf is the first free slot of a lane that can still be served. Only a master that hung has missed one.
+func (m *master) turnOf(l *lane, now kernel.Time) slot {
+	c := m.config
+	if missed := now - c.start(l.free) - settle; missed > 0 {
+		return c.after(l.free, int((missed+c.period()-1)/c.period()))
+	}
+	return l.free
 }
 
 // serve uses the slot that has just begun.
@@ -119,6 +152,11 @@ func (m *master) serve() {
 	l := m.laneOf[m.config.channel(s)]
 	if l == nil || s < l.free || now != m.config.start(s)+settle {
 		return // the master hung and has missed its slot
+	}
+	for i := range m.lanes {
+		if other := &m.lanes[i]; other.free < s && m.inconsequential(other) {
+			other.exchange.purpose = idle
+		}
 	}
 	l.free = m.config.after(s, 1)
 	if m.conclude(l); l.exchange.purpose != idle || m.dispatch(l, now) {
@@ -217,7 +255,7 @@ func (m *master) expect(message *link.Expect) {
 	if p == nil || !p.loggedIn {
 		return
 	}
-	if !message.Awaited {
+	if p.awaited = message.Awaited; !p.awaited {
 		p.askDue = false
 		m.asks.cancel(&p.ask)
 		return

@@ -6,47 +6,9 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/actors/internal/linkrig"
-	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/medium"
 )
-
-// unfiltered is the layer with modems that pass on every sound frame.
-type unfiltered struct{ *Config }
-
-func (u unfiltered) Wire(segment *medium.Segment, slots []*kernel.Cell, observer link.Observer) link.Wiring {
-	w := u.Config.Wire(segment, slots, observer).(*wiring)
-	if w.air != nil {
-		w.air.unfiltered = true
-	}
-	return w
-}
-
-func TestModemFilterChangesNothing(t *testing.T) {
-	for _, interleave := range []int{1, 4} {
-		c := oneChannel(backToBack)
-		c.Interleave = interleave
-		run := func(layer link.Layer) *linkrig.Rig {
-			rig := linkrig.New(t, layer, linkrig.Setup{
-				Masters: min(interleave, 2), Slaves: 20, Model: medium.Ring{Reach: 3, PER: 0.2}, Channels: interleave, Remote: []int{5, 12},
-			})
-			rig.Segment.Channel.AddNoise(medium.Noise{PER: 0.1, Corrupt: 0.5})
-			for range 30 {
-				rig.Advance(5 * time.Second)
-				rig.Masters[0].Send(link.Broadcast, link.Normal, 8)
-				rig.Slaves[9].Send(rig.Masters[0].Serial, link.Normal, 8)
-			}
-			return rig
-		}
-		with, without := run(c), run(unfiltered{c})
-		if with.Fingerprint() != without.Fingerprint() || with.Segment.Use != without.Segment.Use {
-			t.Errorf("interleave %d: the filter changes the run: %+v against %+v", interleave, with.Segment.Use, without.Segment.Use)
-		}
-		if with.Messages() >= without.Messages() {
-			t.Errorf("interleave %d: %d messages with the filter, %d without", interleave, with.Messages(), without.Messages())
-		}
-	}
-}
 
 // The far slave of a diamond is reached only by two repeaters at once, over links that each lose half.
 func TestCopiesHelpEachOther(t *testing.T) {

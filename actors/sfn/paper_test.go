@@ -194,8 +194,8 @@ func TestPollingCycles(t *testing.T) {
 	}
 }
 
-// order empties a dispatcher, and names what it picked.
-func order(d *dispatcher, management claim) (picked []string) {
+// dispatchOrder empties a dispatcher, and names what it picked.
+func dispatchOrder(d *dispatcher, management claim) (picked []string) {
 	roster := []*peer{{}, {}}
 	for len(picked) < 20 {
 		switch next := d.pick(management, link.Priorities, len(roster)); {
@@ -231,7 +231,7 @@ func loaded(polls []Poll, releases []time.Duration, priorities ...link.Priority)
 func TestDispatchOrder(t *testing.T) {
 	polls := []Poll{{Name: "soft", Every: time.Second}, {Name: "hard", Every: time.Second, Hard: true}}
 	d := loaded(polls, []time.Duration{0}, link.Background, link.Normal, link.Emergency, link.Critical, link.Critical, link.Critical)
-	equal(t, "order", order(d, fairClaim), []string{
+	equal(t, "order", dispatchOrder(d, fairClaim), []string{
 		"critical", "hard", "critical", "hard", "critical", "manage", "emergency", "soft", "soft", "normal", "background",
 	})
 }
@@ -240,9 +240,9 @@ func TestDispatchOrder(t *testing.T) {
 func TestSoftPollsArePromotedAtTheirDeadline(t *testing.T) {
 	polls := []Poll{{Name: "soft", Every: time.Second}}
 	d := loaded(polls, []time.Duration{0, time.Second - 1}, link.Emergency)
-	equal(t, "before the deadline", order(d, noClaim), []string{"emergency", "soft", "soft"})
+	equal(t, "before the deadline", dispatchOrder(d, noClaim), []string{"emergency", "soft", "soft"})
 	d = loaded(polls, []time.Duration{0, time.Second}, link.Emergency)
-	equal(t, "at the deadline", order(d, noClaim), []string{"soft", "soft", "emergency", "soft", "soft"})
+	equal(t, "at the deadline", dispatchOrder(d, noClaim), []string{"soft", "soft", "emergency", "soft", "soft"})
 }
 
 // Equation 7: hard polls miss their deadlines at a load above 1. Below it they meet

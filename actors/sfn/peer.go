@@ -16,6 +16,7 @@ type peer struct {
 	rule      levelRule
 	sequences []uint8 // by channel
 	quality   quality
+	reported  link.Peer // to the port
 
 	// care is the next keep-alive or check, or while logged out the next login request.
 	care        appointment
@@ -29,9 +30,10 @@ type peer struct {
 	fetches [link.Priorities]uint8 // in the dispatcher's queues
 	sends   [link.Priorities]int   // likewise
 
-	ask    appointment // the next poll for an expected frame
-	askDue bool
-	asked  uint8 // polls in a row that brought nothing
+	ask     appointment // the next poll for an expected frame
+	askDue  bool
+	awaited bool  // if not, the port need not be asked
+	asked   uint8 // polls in a row that brought nothing
 
 	polledAt []kernel.Time // by periodic cycle
 }

@@ -16,6 +16,8 @@ type session struct {
 	unused     bool  // only login requests have come, so a further one is a retry
 	calls      uint8 // that have gone unanswered
 	upLevel    uint8
+	order      orderKind   // that the modem has for this master
+	rousing    int8        // answers to a rouseOrder that are still to come
 	heardAt    kernel.Time // a request or an invitation
 	shown      shown
 	answerSlot slot     // the last that was reserved for an answer
@@ -29,9 +31,10 @@ type session struct {
 type watchEnded session
 
 // deadline is when the slave gives its master up. With frames waiting it does
-// not sit out the lease, so that an alarm can take another way.
+// not sit out the lease, so that an alarm can take another way. For that it must
+// know of the invitations that its modem kept back.
 func (s *session) deadline(c *Config) kernel.Time {
-	if len(s.queue) == 0 {
+	if len(s.queue) == 0 || s.order == restOrder || s.rousing > 0 {
 		return s.leaseEnd
 	}
 	return min(s.leaseEnd, s.heardAt+c.silence())
@@ -107,6 +110,8 @@ func (s *session) expire(port *link.Port, now, maxWait kernel.Time) {
 		return stale
 	})
 }
+
+const nothingWaiting = uint8(link.Background)
 
 // waiting is the priority at which the master should fetch. Slaves have no priority 0 (section 3.3).
 func (s *session) waiting() link.Priority {

@@ -7,14 +7,14 @@ import (
 	"github.com/remplictl/rempli/actors/link"
 )
 
-// slave repeats the frames of others and answers those for itself. It logs in
-// at every master that it hears.
+// slave answers the frames for itself, and has its modem repeat those of others.
+// It logs in at every master that it hears.
 type slave struct {
-	// All that repeating needs comes first, to share a cache line.
 	floods []uint32 // by channel: the flood last heard
 	inline [4]uint32
 	serial uint32
 	modem  modem
+	lot    lot
 
 	config    *Config
 	socket    *link.Socket
@@ -36,7 +36,7 @@ type turn struct {
 func (*turn) Perishable() {}
 
 func newSlave(c *Config, socket *link.Socket, m modem, relayOnly bool) *slave {
-	s := &slave{config: c, socket: socket, modem: m, serial: socket.Serial, relayOnly: relayOnly}
+	s := &slave{config: c, socket: socket, modem: m, lot: m.lot(), serial: socket.Serial, relayOnly: relayOnly}
 	if s.floods = s.inline[:]; c.Interleave > len(s.inline) {
 		s.floods = make([]uint32, c.Interleave)
 	}
@@ -60,11 +60,47 @@ func (s *slave) Receive(ctx actor.Context) {
 		}
 	case *watchEnded:
 		s.watch((*session)(m))
+	case *lastInvited:
+		s.roused(s.session(m.master), m.at)
 	case *actor.Started:
 		s.port = s.socket.Open(s.config.capacity(s.config.Interleave))
+		s.modem.order(order{kind: startOrder})
 	default:
 		s.port.Handle(m)
 	}
+	for _, at := range s.sessions {
+		s.reviewOrder(at)
+	}
+}
+
+// reviewOrder has the modem keep a master's invitations back for as long as they would get no call.
+func (s *slave) reviewOrder(at *session) {
+	wanted := noOrder
+	switch {
+	case s.modem.plain:
+	case !at.loggedIn && at.calls > 0:
+		wanted = waitOrder
+	case at.loggedIn && at.calls == 0 && len(at.queue) == 0 && s.port.Status() == at.shown.status:
+		wanted = restOrder
+	}
+	standing := at.order
+	if at.order = wanted; wanted == standing {
+		return
+	}
+	if standing != noOrder {
+		at.rousing++
+		if invitedAt, answered := s.modem.order(order{kind: rouseOrder, master: at.master}); answered {
+			s.roused(at, invitedAt)
+		}
+	}
+	if wanted != noOrder {
+		s.modem.order(order{wanted, at.boot, at.master, restingAnswer{at.shown.status, s.relayOnly}})
+	}
+}
+
+func (s *slave) roused(at *session, invitedAt kernel.Time) {
+	at.rousing, at.heardAt = max(at.rousing-1, 0), max(at.heardAt, invitedAt)
+	s.watch(at)
 }
 
 func (s *slave) now() kernel.Time { return s.socket.Cell.Now() }
@@ -79,7 +115,7 @@ func (s *slave) hear(rx *reception) {
 		s.requested(rx)
 		return
 	}
-	if rx.level > 0 {
+	if rx.level > 0 && s.modem.plain {
 		s.modem.repeat(rx)
 	}
 	switch rx.kind {
@@ -102,14 +138,20 @@ func (s *slave) session(master uint32) *session {
 
 func (s *slave) requested(rx *reception) {
 	at := s.session(rx.master)
-	t := s.reserve(at, rx, answer)
-	at.answerSlot = max(at.answerSlot, t.slot)
+	var t *turn
+	if rx.answered {
+		t, at.shown.urgency = &turn{}, 0
+	} else {
+		t = s.reserve(at, rx, answer)
+		at.answerSlot = max(at.answerSlot, t.slot)
+	}
 	// Hops and Transit take both directions to be as long as the master allows for the answer.
 	master := link.Peer{Serial: rx.master, Hops: int(rx.upLevel) + 1}
 	master.Transit = 2 * kernel.Time(master.Hops) * s.config.period()
 	switch {
 	case rx.login && (!at.unused || at.boot != rx.sequence):
 		s.logout(at, "its master logged it in anew")
+		s.reviewOrder(at)
 		at.begin(rx.sequence, s.config.Interleave)
 		s.port.Login(master)
 	case !at.loggedIn:
@@ -151,7 +193,7 @@ func (s *slave) invited(rx *reception) {
 		return // the master is polling those that it knows
 	}
 	// The first call is made at once, since most callers are alone.
-	if at.calls > 0 && s.socket.Cell.Rand().Uint64N(1<<(rx.exponent+at.reticence())) != 0 {
+	if at.calls > 0 && !s.lot.wins(rx, rx.exponent+at.reticence()) {
 		return
 	}
 	s.reserve(at, rx, call).header.earlier = at.calls

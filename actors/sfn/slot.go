@@ -6,7 +6,6 @@ import (
 
 	"github.com/asynkron/protoactor-go/actor"
 
-	"github.com/remplictl/rempli/actors/kernel"
 	"github.com/remplictl/rempli/medium"
 )
 
@@ -26,26 +25,17 @@ type slotActor struct {
 	signals  []*signal // of the slot last resolved
 	garbled  garbled
 	confused medium.Set // masters that got a signal but no frame
-
-	// The duplicate filter: who has had a copy of the flood under way.
-	flood slot
-	had   medium.Set
 }
 
 func newSlotActor(a *air, channel int) *slotActor {
-	n := len(a.cells)
-	return &slotActor{
-		air: a, register: &a.registers[channel], garbled: garbled{channel},
-		confused: medium.NewSet(n), had: medium.NewSet(n), flood: -1,
-	}
+	return &slotActor{air: a, register: &a.registers[channel], garbled: garbled{channel}, confused: medium.NewSet(len(a.cells))}
 }
 
 func (a *slotActor) Receive(ctx actor.Context) {
 	switch m := ctx.Message().(type) {
 	case slotDue:
 		s := a.register.slot
-		a.resolve(s)
-		if a.offset == a.config.Slot {
+		if a.resolve(s); a.offset == a.config.Slot {
 			a.deliver()
 		} else {
 			a.post(a.config.start(s + 1))
@@ -65,15 +55,12 @@ func (a *slotActor) resolve(s slot) {
 		a.signals = slices.Clone(a.signals[:min(len(a.signals), kept)])
 	}
 	a.signals, a.register.signals = a.register.signals, a.signals[:0]
-	clear(a.confused)
-	for _, signal := range a.signals {
-		a.segment.Record(a.config.start(s), a.config.Slot, int(signal.senders[0]), len(signal.senders), signal.frame)
-		signal.rx.read(a.config, s, signal.frame)
-	}
+	empty(a.confused)
+	a.record(s)
 	if len(a.signals) == 1 {
 		only := a.signals[0]
 		a.listen(only)
-		a.superposition.AudibleFrom(a.config.start(s), only.senders, a.listeners, occasion(s, only), only.hearers)
+		a.superposition.AudibleOf(a.config.start(s), only.senders, a.listeners, occasion(s, only.first), only.hearers)
 	} else {
 		a.collide(s)
 	}
@@ -85,57 +72,64 @@ func (a *slotActor) resolve(s slot) {
 	}
 }
 
-func occasion(s slot, signal *signal) uint64 { return uint64(s)<<20 ^ uint64(signal.senders[0]) }
+// record settles who sends what, and in an order that does not depend on who spoke up first.
+func (a *slotActor) record(s slot) {
+	silent := false
+	for _, signal := range a.signals {
+		if signal.repeated {
+			a.countRepeaters(signal)
+			silent = silent || signal.copies == 0
+		}
+	}
+	if silent {
+		a.signals = slices.DeleteFunc(a.signals, func(s *signal) bool { return s.copies == 0 })
+	}
+	if len(a.signals) > 1 {
+		slices.SortStableFunc(a.signals, func(x, y *signal) int { return x.first - y.first })
+	}
+	for _, signal := range a.signals {
+		a.segment.Record(a.config.start(s), a.config.Slot, signal.first, signal.copies, signal.frame)
+		signal.had = a.register.had(&signal.rx)
+		for w, senders := range signal.senders {
+			signal.had[w] |= senders
+		}
+	}
+}
+
+func occasion(s slot, firstSender int) uint64 { return uint64(s)<<20 ^ uint64(firstSender) }
 
 // listen sets a.listeners to the stations that have a use for a signal. This is
 // the modems' address and duplicate filter.
 func (a *slotActor) listen(signal *signal) {
 	rx := &signal.rx
-	if rx.flood != a.flood {
-		a.flood = rx.flood
-		clear(a.had)
-	}
-	allSlaves := a.unfiltered || rx.level > 0 || rx.kind == invitation || rx.kind == broadcast
-	if allSlaves {
-		copy(a.listeners, a.slaves)
-	} else {
-		clear(a.listeners)
+	var slaves, masters uint64
+	if a.plain || rx.level > 0 || rx.kind == invitation || rx.kind == broadcast {
+		slaves = ^slaves
 	}
 	if rx.kind.upward() {
-		for w, masters := range a.register.masters {
-			a.listeners[w] |= masters
-		}
-	} else if !allSlaves {
-		if addressee, known := a.bySerial[rx.slave]; known {
-			a.listeners.Add(int(addressee))
-		}
+		masters = ^masters
 	}
-	if a.unfiltered {
-		clear(a.had)
+	had := signal.had
+	if a.plain {
+		had = signal.senders
 	}
-	// Later senders are repeaters, which are marked already.
-	a.had.Add(int(signal.senders[0]))
-	if len(a.signals) > 1 || a.unfiltered {
-		for _, sender := range signal.senders {
-			a.had.Add(int(sender))
-		}
+	for w := range a.listeners {
+		a.listeners[w] = (a.slaves[w]&slaves | a.register.masters[w]&masters) &^ had[w]
 	}
-	for w, had := range a.had {
-		a.listeners[w] &^= had
+	if signal.addressee != nobody && !had.Has(signal.addressee) {
+		a.listeners.Add(signal.addressee)
 	}
 }
 
 // remember enters a signal's hearers in the duplicate filter. A master goes on
 // listening for calls, since those of several slaves may get through.
 func (a *slotActor) remember(signal *signal) {
-	if signal.rx.flood != a.flood {
-		return
-	}
 	for w, hearers := range signal.hearers {
-		if signal.rx.kind == call {
-			hearers &= a.slaves[w]
+		listening := a.working[w]
+		if signal.rx.kind != call {
+			listening |= ^a.slaves[w]
 		}
-		a.had[w] |= hearers
+		signal.had[w] |= hearers & listening
 	}
 }
 
@@ -145,8 +139,8 @@ func (a *slotActor) collide(s slot) {
 		a.listeners[w] = ^uint64(0)
 	}
 	for _, signal := range a.signals {
-		for _, sender := range signal.senders {
-			a.listeners.Remove(int(sender))
+		for w, senders := range signal.senders {
+			a.listeners[w] &^= senders
 		}
 	}
 	physical := a.segment.Channel.Levels() != nil
@@ -156,7 +150,7 @@ func (a *slotActor) collide(s slot) {
 	clear(a.once)
 	clear(a.twice)
 	for _, signal := range a.signals {
-		a.superposition.AudibleFrom(a.config.start(s), signal.senders, a.listeners, occasion(s, signal), signal.hearers)
+		a.superposition.AudibleOf(a.config.start(s), signal.senders, a.listeners, occasion(s, signal.first), signal.hearers)
 		for w, hearers := range signal.hearers {
 			a.twice[w] |= a.once[w] & hearers
 			a.once[w] |= hearers
@@ -199,40 +193,5 @@ func (a *slotActor) spoil(s slot, signal *signal) {
 			}
 		}
 		signal.hearers.Remove(station)
-	}
-}
-
-// post sends frames to the hearers in other shards, and leaves the rest until end.
-func (a *slotActor) post(end kernel.Time) {
-	atHome := slices.Max(a.confused) != 0
-	for _, signal := range a.signals {
-		var parcel []byte
-		for station := range signal.hearers.All() {
-			if a.segment.Stations[station].Shard == a.segment.Home {
-				atHome = true
-				continue
-			}
-			if parcel == nil {
-				parcel = a.parcels.take(len(signal.frame))
-				copy(parcel, signal.frame)
-			}
-			a.segment.ToStation(station, end, parcel)
-			signal.hearers.Remove(station)
-		}
-	}
-	if atHome {
-		a.register.cell.At(end, slotEnded{})
-	}
-}
-
-func (a *slotActor) deliver() {
-	cells := a.cells
-	for _, signal := range a.signals {
-		for station := range signal.hearers.All() {
-			cells[station].Send(&signal.rx)
-		}
-	}
-	for station := range a.confused.All() {
-		cells[station].Send(&a.garbled)
 	}
 }

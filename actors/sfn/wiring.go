@@ -1,7 +1,6 @@
 package sfn
 
 import (
-	"encoding/binary"
 	"strconv"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -50,6 +49,7 @@ type wiring struct {
 	air     *air // nil outside the home shard
 	scratch []byte
 	parcels arena
+	plain   bool // see air.plain
 }
 
 func (w *wiring) Slot(index int) func() actor.Actor {
@@ -63,101 +63,45 @@ func (w *wiring) Station(index int, socket *link.Socket) func() actor.Actor {
 		w.listenFromAfar(index, socket.Cell)
 	}
 	station := &w.segment.Stations[index]
-	m := modem{w, int32(index)}
+	m := modem{w, index}
 	if station.Role == medium.Master {
 		return func() actor.Actor { return newMaster(w.config, socket, m, station.Channels) }
 	}
+	socket.Cell.OnWorking(func(working bool) {
+		if working {
+			m.order(order{kind: resumeOrder})
+		} else {
+			m.order(order{kind: suspendOrder})
+		}
+	})
 	return func() actor.Actor { return newSlave(w.config, socket, m, station.Role == medium.Repeater) }
 }
 
-// A parcel to the home shard is the sender, the slot and then the frame.
-const (
-	parcelSlot  = 4
-	parcelFrame = 12
-)
-
+// fromAfar takes a bridge's parcel in the home shard.
 func (w *wiring) fromAfar(parcel []byte) {
-	sender, s := int32(binary.BigEndian.Uint32(parcel)), slot(binary.BigEndian.Uint64(parcel[parcelSlot:]))
-	w.air.signal(s, parcel[parcelFrame:]).join(sender)
+	kind, station, when, data := unpack(parcel)
+	if kind != newOrder {
+		w.air.send(slot(when), int(station), data, kind == repeatedFrame)
+		return
+	}
+	given := order{kind: orderKind(data[0]), boot: data[1], master: uint32(when)}
+	if at := w.air.obey(int(station), given); given.kind == rouseOrder {
+		w.segment.ToStation(int(station), w.segment.Shard.Now()+w.config.Lookahead(), w.parcels.pack(invitedLast, given.master, int64(at), nil))
+	}
 }
 
 func (w *wiring) listenFromAfar(station int, cell *kernel.Cell) {
 	rx := &reception{}
-	w.segment.ListenAtStation(station, func(frame []byte) {
-		if rx.read(w.config, w.config.slotAt(cell.Now())-1, frame) {
+	w.segment.ListenAtStation(station, func(parcel []byte) {
+		kind, master, when, frame := unpack(parcel)
+		if kind == invitedLast {
+			cell.Send(&lastInvited{master, kernel.Time(when)})
+			return
+		}
+		if rx.read(w.config, slot(when), w.config.channel(slot(when)), frame); kind == heardFrame {
 			cell.Send(rx)
+		} else {
+			cell.Shard().Note(nil, cell, rx)
 		}
 	})
-}
-
-// reception is a frame with a sound checksum. All who hear it share one.
-type reception struct {
-	header
-	slot    slot
-	channel int
-	// flood is the slot in which repetition ends. On one channel that tells a
-	// new frame from a copy.
-	flood    slot
-	repeated *signal // the copy with one level less, once someone has sent it
-	payload  []byte
-}
-
-// garbled tells a master of a slot that held a signal but no frame.
-type garbled struct{ channel int }
-
-func (*reception) Perishable() {}
-func (*garbled) Perishable()   {}
-
-func (rx *reception) read(c *Config, s slot, frame []byte) (ok bool) {
-	rx.payload, ok = rx.decode(frame)
-	rx.slot, rx.channel, rx.flood, rx.repeated = s, c.channel(s), c.after(s, int(rx.level)), nil
-	return ok
-}
-
-// modem is one station's transmitter.
-type modem struct {
-	wiring  *wiring
-	station int32
-}
-
-// transmit sends a frame in s, which is the next slot of its channel.
-func (m modem) transmit(s slot, h *header, payload []byte) *signal {
-	w := m.wiring
-	w.scratch = h.encode(w.scratch, payload)
-	if w.air != nil {
-		sent := w.air.signal(s, w.scratch)
-		sent.join(m.station)
-		return sent
-	}
-	parcel := w.parcels.take(parcelFrame + len(w.scratch))
-	binary.BigEndian.PutUint32(parcel, uint32(m.station))
-	binary.BigEndian.PutUint64(parcel[parcelSlot:], uint64(s))
-	copy(parcel[parcelFrame:], w.scratch)
-	w.segment.ToMedium(w.config.commitTime(s)+w.config.Lookahead(), parcel)
-	return nil
-}
-
-// repeat sends a frame on with one level less. All its repeaters send the same
-// bytes, so only the first needs to work them out.
-func (m modem) repeat(rx *reception) {
-	if rx.repeated != nil {
-		rx.repeated.join(m.station)
-		return
-	}
-	lowered := rx.header
-	lowered.level--
-	rx.repeated = m.transmit(m.wiring.config.after(rx.slot, 1), &lowered, rx.payload)
-}
-
-// arena cuts the bytes that leave a shard from larger blocks, to save allocations.
-type arena []byte
-
-func (a *arena) take(n int) []byte {
-	const block = 1024
-	if len(*a) < n {
-		*a = make([]byte, max(n, block))
-	}
-	taken := (*a)[:n:n]
-	*a = (*a)[n:]
-	return taken
 }

@@ -13,6 +13,8 @@ const (
 	// work after each slice. These are the wall times aimed at.
 	roundWall = 200 * time.Millisecond
 	sliceWall = 5 * time.Millisecond
+	// Each shard catches up at the end of a slice, so a slice has at least shardWall for each.
+	shardWall = 100 * time.Microsecond
 	// catchUpWall is how long the islands of a stopped run get to finish their round.
 	catchUpWall = 3 * time.Second
 	// leastWindowWall is the work in each lookahead below which helpers are not even tried.
@@ -101,7 +103,7 @@ func (r *runner) newTrack(system *kernel.System, island int) *track {
 	shards := r.Islands[island].Shards
 	return &track{
 		runner: r, island: island, part: r.Build(system, shards, r.options),
-		slice:    stride{span: time.Second, longest: time.Minute, wall: sliceWall},
+		slice:    stride{span: time.Second, longest: time.Minute, wall: max(sliceWall, time.Duration(len(shards))*shardWall)},
 		governor: governor{most: min(len(shards), r.cores.Count()) - 1},
 		dense:    r.options.Threads > 0,
 	}

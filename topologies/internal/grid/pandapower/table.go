@@ -24,8 +24,10 @@ type capped []json.RawMessage
 
 func (c *capped) UnmarshalJSON(text []byte) error {
 	var count []ignored
-	if err := json.Unmarshal(text, &count); err != nil {
-		return err
+	if len(text) > 2*grid.MaxElements { // an element takes two bytes or more
+		if err := json.Unmarshal(text, &count); err != nil {
+			return err
+		}
 	}
 	if len(count) > grid.MaxElements {
 		return fmt.Errorf("it has %d rows, and the limit is %d", len(count), grid.MaxElements)

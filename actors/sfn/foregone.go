@@ -1,0 +1,223 @@
+package sfn
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/remplictl/rempli/actors/kernel"
+	"github.com/remplictl/rempli/medium"
+)
+
+// Idle time is invitations that nobody answers and keep-alives that bring no news.
+// Modems at rest need no actor for either, so such an exchange is worked out as it
+// begins, with the draws that its slots would make. If anything would come of it,
+// that is dropped and the exchange takes its slots as any other.
+
+// rehearsal is the slots of an exchange that is being worked out.
+type rehearsal struct {
+	steps []step
+	heard []uint64 // the hearers of each step, one set after another
+	had   medium.Set
+}
+
+// step is one slot of a flood.
+type step struct {
+	slot          slot
+	first, copies int // of its senders
+}
+
+func (r *rehearsal) hearers(step int) medium.Set { return r.heard[step*len(r.had):][:len(r.had)] }
+
+// undisturbed reports whether only the channel's links decide what becomes of a frame sent in s.
+func (a *air) undisturbed(s slot, channel int) bool {
+	r := &a.registers[channel]
+	return !a.plain && r.slot != s && !r.cell.Down() && !r.cell.Hung() && !a.segment.Channel.Noisy()
+}
+
+// rehearse adds the steps of a flood. It returns the level left when the addressee first hears it, or -1.
+func (a *air) rehearse(sender, addressee int, s slot, level int) (left int) {
+	r, senders, listeners := &a.rehearsal, a.once, a.listeners
+	if level == 0 && addressee != nobody && !a.watched() {
+		r.steps = append(r.steps, step{s, sender, 1})
+		if a.superposition.Hears(a.config.start(s), sender, addressee, occasion(s, sender)) {
+			return 0
+		}
+		return -1
+	}
+	for w := range senders {
+		senders[w], r.had[w] = 0, 0
+	}
+	senders.Add(sender)
+	r.had.Add(sender)
+	left = -1
+	for first, copies := sender, 1; copies > 0; s, level = a.config.after(s, 1), level-1 {
+		var slaves uint64
+		if level > 0 || addressee == nobody {
+			slaves = ^slaves
+		}
+		for w := range listeners {
+			listeners[w] = a.slaves[w] & slaves &^ r.had[w]
+		}
+		if addressee != nobody && left < 0 {
+			listeners.Add(addressee)
+		}
+		for len(r.heard) < (len(r.steps)+1)*len(r.had) {
+			r.heard = append(r.heard, 0)
+		}
+		hearers := r.hearers(len(r.steps))
+		r.steps = append(r.steps, step{s, first, copies})
+		a.superposition.AudibleOf(a.config.start(s), senders, listeners, occasion(s, first), hearers)
+		if addressee != nobody && hearers.Has(addressee) {
+			left = level
+		}
+		if level == 0 {
+			break
+		}
+		for w, heard := range hearers {
+			r.had[w] |= heard
+			senders[w] = heard & a.working[w]
+		}
+		if addressee != nobody {
+			senders.Remove(addressee)
+		}
+		first, copies = count(senders)
+	}
+	return left
+}
+
+func count(stations medium.Set) (first, n int) {
+	for w := len(stations) - 1; w >= 0; w-- {
+		if word := stations[w]; word != 0 {
+			first, n = w<<6|bits.TrailingZeros64(word), n+bits.OnesCount64(word)
+		}
+	}
+	return first, n
+}
+
+// allRest reports whether no slave could call after an invitation of this master, and none is in another shard.
+func (m modem) allRest(boot uint8) bool {
+	a := m.air
+	rest := &a.rests[m.station]
+	for w, working := range a.working {
+		if working&^rest.slaves[w]|a.afar[w] != 0 {
+			return false
+		}
+	}
+	return rest.boot == boot && !a.segment.Channel.Noisy()
+}
+
+// inviteInVain sends an invitation if only modems that keep it back would hear it.
+func (m modem) inviteInVain(s slot, channel int, h *header) bool {
+	a := m.air
+	r, rest := &a.rehearsal, &a.rests[m.station]
+	if rest.boot != h.sequence || !a.undisturbed(s, channel) {
+		return false
+	}
+	r.steps = r.steps[:0]
+	a.rehearse(m.station, nobody, s, int(h.level))
+	for i := range r.steps {
+		for w, hearers := range r.hearers(i) {
+			if hearers&a.working[w]&^rest.slaves[w] != 0 {
+				return false
+			}
+		}
+	}
+	a.enter(h, 0, len(r.steps))
+	for i, step := range r.steps {
+		rest.keepBack(r.hearers(i), a.working, h.sequence, a.config.start(step.slot+1))
+	}
+	rest.inVain, rest.inVainSlot = *h, s
+	return true
+}
+
+// inviteAfterAll hands a slave that was roused the invitation that was still to reach it at that time.
+func (a *air) inviteAfterAll(station int, r *rest, at kernel.Time) {
+	s, h := a.config.slotAt(at)-1, r.inVain
+	hops := int(s-r.inVainSlot) / a.config.Interleave
+	if s < r.inVainSlot || a.config.after(r.inVainSlot, hops) != s || hops > int(h.level) {
+		return
+	}
+	h.level -= uint8(hops)
+	frame := h.encode(nil, nil)
+	if cell := a.cells[station]; cell != nil {
+		rx := &reception{}
+		rx.read(a.config, s, a.config.channel(s), frame)
+		cell.At(at, rx)
+	} else if at-a.segment.Shard.Now() >= a.config.Lookahead() {
+		a.segment.ToStation(station, at, a.parcels.pack(heardFrame, 0, int64(s), frame))
+	}
+}
+
+// keepAliveAtOnce sends an empty request if it would reach a slave at rest, and the
+// answer of that slave's modem would come back. It returns that answer, or nil.
+func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
+	a, c := m.air, m.config
+	r, rest := &a.rehearsal, &a.rests[m.station]
+	found, known := a.bySerial[h.slave]
+	slave := int(found)
+	if !known || !rest.slaves.Has(slave) || !a.working.Has(slave) || a.afar.Has(slave) || !a.undisturbed(s, channel) {
+		return nil
+	}
+	r.steps = r.steps[:0]
+	spare := a.rehearse(m.station, slave, s, int(h.level))
+	if spare < 0 {
+		return nil
+	}
+	down, turn := len(r.steps), c.after(s, int(h.level)+1)
+	left := a.rehearse(slave, m.station, turn, int(h.upLevel))
+	if left < 0 {
+		return nil
+	}
+	asked, reply := &a.registers[channel].asked, &a.reply
+	asked.header, asked.channel, asked.flood, asked.answered = *h, channel, c.after(turn, -1), true
+	asked.level, asked.slot = uint8(spare), c.after(asked.flood, -spare)
+	a.cells[slave].At(c.start(asked.slot+1), asked)
+
+	reply.header = header{}
+	reply.kind, reply.level, reply.sequence, reply.slave, reply.spare = answer, h.upLevel, h.sequence, h.slave, uint8(spare)
+	reply.status, reply.relayOnly, reply.waiting = rest.shown[slave].status, rest.shown[slave].relayOnly, nothingWaiting
+	a.enter(h, 0, down)
+	a.enter(&reply.header, down, len(r.steps))
+	reply.level, reply.channel, reply.flood = uint8(left), channel, c.after(turn, int(h.upLevel))
+	reply.slot = c.after(reply.flood, -left)
+	return reply
+}
+
+func (a *air) watched() bool { return a.segment.Capture != nil || a.segment.Shard.Traced() }
+
+// enter counts the steps of one flood as sent. Their frames are made only for a capture or a trace.
+func (a *air) enter(h *header, from, to int) {
+	segment, steps := a.segment, a.rehearsal.steps[from:to]
+	sum := uint64(h.slave)<<32 | uint64(h.status)<<16 | uint64(h.sequence)<<8 | uint64(h.exponent)<<4 | uint64(h.kind)
+	for _, step := range steps {
+		sum = kernel.Mix(sum, uint64(step.first)<<32|uint64(step.copies))
+	}
+	segment.Shard.Digest(sum, nil)
+	segment.Use.Frames += int64(len(steps))
+	segment.Use.Busy += kernel.Time(len(steps)) * a.config.Slot
+	if !a.watched() {
+		return
+	}
+	lowered := *h
+	for i, step := range steps {
+		a.show(step, lowered.encode(nil, nil), slices.Clone(a.rehearsal.hearers(from+i)))
+		lowered.level--
+	}
+}
+
+// show gives a step to the capture and the trace at the times when a slot actor would.
+func (a *air) show(step step, frame []byte, hearers medium.Set) {
+	c, shard := a.config, a.segment.Shard
+	shown := &signal{frame: frame}
+	shown.rx.read(c, step.slot, c.channel(step.slot), frame)
+	end := c.start(step.slot + 1)
+	shard.At(c.start(step.slot)+a.offset, func() {
+		if a.segment.Capture != nil {
+			a.segment.Capture(c.start(step.slot), step.first, step.copies, frame)
+		}
+		if shard.Traced() {
+			a.noteAfar(shown, hearers, end)
+			shard.At(end, func() { a.noteAtHome(shown, hearers) })
+		}
+	})
+}
