@@ -42,6 +42,7 @@ func (l *line) interrupt(station int, sensedAt kernel.Time) {
 		if c != nil && !c.sent && c.due >= sensedAt {
 			c.count(sensedAt, l.physics.Slot)
 			c.resume(l.carriers[station].quietAt, l.physics.Slot)
+			l.moved(c)
 		}
 	}
 }
@@ -55,6 +56,7 @@ func (l *line) admit(c *contender) {
 	c.admitted = l.tally(c.station)
 	c.resume(max(l.carriers[c.station].quietAt, l.now), l.physics.Slot)
 	l.carriers[c.station].contenders++
+	l.moved(c)
 	m.lanes[c.lane], l.contenders = c, append(l.contenders, c)
 }
 
@@ -62,6 +64,7 @@ func (l *line) release(c *contender) {
 	if c != nil {
 		l.modems[c.station].lanes[c.lane] = nil
 		l.carriers[c.station].contenders--
+		l.moved(c)
 		at := slices.Index(l.contenders, c)
 		l.contenders = slices.Delete(l.contenders, at, at+1)
 	}
@@ -76,17 +79,29 @@ func (l *line) finish(c *contender, result Result) {
 
 // firstDue is the contender whose time comes first, or nil.
 func (l *line) firstDue() *contender {
+	if l.first != nil {
+		return l.first
+	}
 	var first *contender
 	for _, c := range l.contenders {
 		if first == nil || c.due < first.due || c.due == first.due && c.lane < first.lane {
 			first = c
 		}
 	}
+	l.first = first
 	return first
+}
+
+// moved follows a change to a contender, which may put another first.
+func (l *line) moved(c *contender) {
+	if l.first != nil && (c == l.first || c.due <= l.first.due) {
+		l.first = nil
+	}
 }
 
 func (l *line) expire(c *contender) {
 	m, slot := &l.carriers[c.station], l.physics.Slot
+	l.moved(c)
 	switch {
 	case !l.powered(c.station):
 		l.release(c)

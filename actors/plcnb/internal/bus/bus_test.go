@@ -246,3 +246,20 @@ func TestLossesAreThoseOfDrawingEveryBit(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRememberedFirstContenderIsThatOfAScan(t *testing.T) {
+	const stations = 12
+	b, random := newBench(medium.Ring{Reach: 2, PER: 0.2}, stations), rand.New(rand.NewPCG(7, 8))
+	for step := range kernel.Time(3000) {
+		if from := random.IntN(stations); random.IntN(8) == 0 {
+			b.modems[from].Withdraw(New)
+		} else {
+			b.pollBy(from, (from+1)%stations, Request{Wait: wait, Slots: random.Int64N(100), NotAfter: (step + 20) * 30 * slot})
+		}
+		b.Advance((step + 1) * 30 * slot)
+		remembered := b.line.firstDue()
+		if b.line.first = nil; b.line.firstDue() != remembered {
+			t.Fatalf("step %d: a scan finds another", step)
+		}
+	}
+}

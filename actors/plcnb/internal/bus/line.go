@@ -18,6 +18,7 @@ type line struct {
 	carriers   []carrier
 	modems     []modemState
 	contenders []*contender    // at most one for each lane
+	first      *contender      // of those, or nil if that is not known
 	onAir      []*transmission // at most one for each modem
 	frames     uint64          // sent so far
 
