@@ -286,10 +286,13 @@ func (a *adviser) drawn() bool {
 	return slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return s.Medium.Circuit != nil })
 }
 
-// tighten asks for more margin: the more, the more of a proof has failed, and with each search.
+// tighten asks for more margin: a little or, if much of a proof has failed, more with each search.
 func (a *adviser) tighten(round int, failedShare float64) {
 	const often = 0.25
-	step := 1 + round/2
+	step := 1
+	if failedShare > often {
+		step += round / 2
+	}
 	if a.drawn() {
 		step += 1 + 2*count(failedShare > often)
 	}

@@ -54,6 +54,13 @@ func optionsFor(t *testing.T, source, cables string) Options {
 	return o
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it makes many runs")
+	}
+}
+
 func mustAdvise(t *testing.T, o Options) *Report {
 	t.Helper()
 	r, err := Advise(t.Context(), o)
@@ -99,68 +106,67 @@ func TestAdvice(t *testing.T) {
 		name, source, cables string
 		outcome              Outcome
 		changes              string
-		slow                 bool
 	}{
 		{name: "in reach", source: grid("") + quickReads, cables: street("p", 2, 100, 2), outcome: NothingNeeded},
 		{name: "a hamlet", source: grid("") + quickReads, cables: street("p", 24, 100, 2), outcome: Proved, changes: "repeater p8, repeater p16"},
 		{
 			name: "only some buses", source: grid("") + quickReads + `advise { buses = ["p?", "p18"] }`, cables: street("p", 24, 100, 2),
-			outcome: Proved, changes: "repeater p9, repeater p18", slow: true,
+			outcome: Proved, changes: "repeater p9, repeater p18",
 		},
 		{
 			name: "cheap access points", source: grid("") + quickReads + "advise {\naccess_point_cost = 500\naccess_point_buses = \"p20\"\n}", cables: street("p", 24, 100, 2),
-			outcome: Proved, changes: "access_point p20", slow: true,
+			outcome: Proved, changes: "access_point p20",
 		},
 		{
 			name: "too many hops", source: grid(`protocol = "basic"`) + quickReads + `advise { access_point_buses = "p5" }`, cables: street("p", 5, 800, 1),
-			outcome: Proved, changes: "access_point p5", slow: true,
+			outcome: Proved, changes: "access_point p5",
 		},
 		{
 			name: "meters that do not relay", source: grid(`protocol = "trle"`), cables: "sub,a,800,1\na,b,800,1\n",
-			outcome: Proved, changes: "repeater a", slow: true,
+			outcome: Proved, changes: "repeater a",
 		},
-		{name: "meters that relay", source: grid(`protocol = "plcnb-contention"`), cables: "sub,a,800,1\na,b,800,1\n", outcome: NothingNeeded, slow: true},
+		{name: "meters that relay", source: grid(`protocol = "plcnb-contention"`), cables: "sub,a,800,1\na,b,800,1\n", outcome: NothingNeeded},
 		{
 			name: "few meters will do", source: grid("") + quickReads + `expect "e" { condition = traffic.r.delivered >= 2 }`, cables: street("a", 2, 800, 2) + street("b", 3, 800, 9),
-			outcome: Proved, changes: "repeater a1", slow: true,
+			outcome: Proved, changes: "repeater a1",
 		},
 		{
 			name: "most meters will do", source: grid("") + quickReads + `expect "e" { condition = traffic.r.failed <= 2 }`, cables: street("a", 2, 800, 2) + street("b", 3, 800, 9),
-			outcome: Proved, changes: "repeater b1, repeater b2", slow: true,
+			outcome: Proved, changes: "repeater b1, repeater b2",
 		},
 		{
 			name: "a relay that dies", source: grid("") + "traffic \"request\" \"r\" { start = \"30m\" }\nfault \"power_off\" \"f\" { target = \"g-node-a*\" }\nexpect \"e\" { condition = traffic.r.delivered == 1 }",
-			cables: "sub,a,800,1\na,b,800,1\n", outcome: Proved, changes: "repeater a", slow: true,
+			cables: "sub,a,800,1\na,b,800,1\n", outcome: Proved, changes: "repeater a",
 		},
 		{name: "no grid", source: cable + quickReads, outcome: Proved, changes: "repeater box"},
-		{name: "a disturber", source: disturbed(""), outcome: Proved, changes: "filter m-3", slow: true},
-		{name: "a further filter", source: disturbed(`filters = "m-0"`), outcome: Proved, changes: "filter m-3", slow: true},
+		{name: "a disturber", source: disturbed(""), outcome: Proved, changes: "filter m-3"},
+		{name: "a further filter", source: disturbed(`filters = "m-0"`), outcome: Proved, changes: "filter m-3"},
 		{
 			name: "a link one way", source: "segment \"lv\" {\nmedium \"links\" {\nlink { path = [\"ap\", \"a\"] }\nlink {\npath = [\"a\", \"b\"]\none_way = true\n}\n}\n}\n" +
 				"access_point \"ap\" {}\nnode \"a\" {}\nnode \"b\" {}\n" + quickReads,
-			outcome: Proved, changes: "access_point b", slow: true,
+			outcome: Proved, changes: "access_point b",
 		},
 		{
 			name: "a way back over other links", source: "segment \"lv\" {\nmedium \"links\" {\nlink {\npath = [\"ap\", \"a\", \"b\", \"ap\"]\none_way = true\n}\nlink { path = [\"b\", \"c\"] }\n}\n}\n" +
 				"access_point \"ap\" {}\nnode \"a\" {}\nnode \"b\" {}\nnode \"c\" {}\n" + strings.Replace(quickReads, "{}", `{ to = ["a", "c"] }`, 1) +
 				"fault \"power_off\" \"f\" { target = \"b\" }\nexpect \"e\" { condition = traffic.r.delivered == 2 }",
-			outcome: Proved, changes: "repeater b", slow: true,
+			outcome: Proved, changes: "repeater b",
 		},
 		{
 			name: "a deadline for an access point nearby", source: grid(`protocol = "g3"`) + deadline("7s") + "advise {\nkinds = [\"repeater\", \"access_point\"]\naccess_point_buses = \"b\"\n}",
-			cables: "sub,a,800,1\na,b,800,5\n", outcome: Proved, changes: "access_point b", slow: true,
+			cables: "sub,a,800,1\na,b,800,5\n", outcome: Proved, changes: "access_point b",
 		},
-		{name: "a deadline for another band", source: grid(`protocol = "g3"`) + deadline("3s"), cables: "sub,a,50,6\n", outcome: Proved, changes: "band fcc", slow: true},
+		{name: "a deadline for another band", source: grid(`protocol = "g3"`) + deadline("3s"), cables: "sub,a,50,6\n", outcome: Proved, changes: "band fcc"},
 		{
 			name: "nothing can meet it", source: grid("") + quickReads + `expect "e" { condition = traffic.r.delivered > 2 }`, cables: street("p", 2, 800, 2),
-			outcome: NotMet, changes: "repeater p1", slow: true,
+			outcome: NotMet, changes: "repeater p1",
 		},
 		{name: "nothing is allowed", source: cable + quickReads + "advise { kinds = [] }", outcome: NotMet},
-		{name: "the traffic names its access point", source: grid(`protocol = "g3"`) + "traffic \"request\" \"r\" { from = \"g-ap-*\" }", cables: "sub,a,3000,1\n", outcome: NotMet, slow: true},
+		{name: "the traffic names its access point", source: grid(`protocol = "g3"`) + "traffic \"request\" \"r\" { from = \"g-ap-*\" }", cables: "sub,a,3000,1\n", outcome: NotMet},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			if c.slow && testing.Short() {
-				t.Skip()
+			if c.name != "no grid" {
+				skipIfShort(t)
 			}
 			r := mustAdvise(t, optionsFor(t, c.source, c.cables))
 			if r.Outcome != c.outcome || changesOf(r) != c.changes {
@@ -180,10 +186,8 @@ func deadline(within string) string {
 
 // Spans are such that a link has 7.5 dB to spare, or is dead. One run then tells whether some repeaters will do.
 func TestNoFewerRepeatersWouldDo(t *testing.T) {
-	grids := 8
-	if testing.Short() {
-		grids = 2
-	}
+	skipIfShort(t)
+	const grids = 8
 	repeaters := 0
 	for seed := range uint64(grids) {
 		const buses = 9
@@ -227,6 +231,7 @@ func runWith(t *testing.T, o Options, installs []plan.Install) *result.Result {
 
 // The seeds of the proofs have 10 dB less than those of the first search, which one repeater does not make up for.
 func TestFailedProofLeadsToDearerAdviceOnOtherSeeds(t *testing.T) {
+	skipIfShort(t)
 	o := optionsFor(t, grid("")+quickReads, street("p", 6, 310, 1))
 	run := o.Run
 	o.Run = func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
@@ -239,6 +244,7 @@ func TestFailedProofLeadsToDearerAdviceOnOtherSeeds(t *testing.T) {
 }
 
 func TestStoppedSearchKeepsItsBestUnproved(t *testing.T) {
+	skipIfShort(t)
 	o := optionsFor(t, cable+quickReads, "")
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
@@ -254,6 +260,7 @@ func TestStoppedSearchKeepsItsBestUnproved(t *testing.T) {
 }
 
 func TestOnlyIslandsThatFallShortAreRunAgain(t *testing.T) {
+	skipIfShort(t)
 	source := strings.ReplaceAll(cable, `" {}`, `" { segment = "lv" }`) + quickReads +
 		"segment \"fine\" {}\naccess_point \"other\" { segment = \"fine\" }\nnode \"near\" { segment = \"fine\" }\n"
 	o, alone := optionsFor(t, source, ""), map[string]int{}

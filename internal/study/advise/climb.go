@@ -109,6 +109,10 @@ func (s *search) short(t *trial, at []int) ([]int, error) {
 		func(own standing) bool { return own.missed > 0 },
 		func(own standing) bool { return own.slowS >= slowShare*slowestS },
 	}
+	// A large network that still misses meters is not worth making faster, unless the goal is about seconds.
+	if t.missed > 0 && len(s.Plan.Devices) > smallDevices && !s.mentions("_s") {
+		tests = tests[:len(tests)-1]
+	}
 	for len(tests) > 0 {
 		var segments []int
 		slowestS = 0

@@ -45,13 +45,17 @@ func newLab(ctx context.Context, o *Options) *lab {
 	for i := range o.Plan.Devices {
 		l.homeOf[o.Plan.Devices[i].Name] = o.Plan.Devices[i].Home()
 	}
-	// What is said of faults and events cannot be put together from parts.
-	if len(o.Plan.Faults) > 0 || slices.ContainsFunc(o.Plan.Expectations, func(e plan.Expectation) bool { return strings.Contains(e.Condition, "timeline") }) {
+	// What is said of faults and events cannot be put together from parts, and a segment is known by its devices.
+	if len(o.Plan.Faults) > 0 || o.mentions("timeline") || slices.ContainsFunc(o.Plan.Segments, func(s plan.Segment) bool { return len(s.Stations) == 0 }) {
 		l.divide(1)
 	} else {
 		l.divide(mostParts)
 	}
 	return l
+}
+
+func (o *Options) mentions(text string) bool {
+	return slices.ContainsFunc(o.Plan.Expectations, func(e plan.Expectation) bool { return strings.Contains(e.Condition, text) })
 }
 
 func (l *lab) divide(most int) {

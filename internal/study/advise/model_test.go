@@ -31,13 +31,13 @@ func TestPlacesHaveTheLinksOfARepeaterThere(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			real := newSite(p, 0)
-			has, added := real.draw(1, nil, nil), slices.Index(real.segment.Stations, len(p.Devices)-1)
+			built := newSite(p, 0)
+			has, added := built.draw(1, nil, nil), slices.Index(built.segment.Stations, len(p.Devices)-1)
 			for station := range stations {
-				same := slices.Index(real.segment.Stations, s.segment.Stations[station])
-				got, want := links[station*s.points()+at.Point], has[same*real.points()+added]
-				if real.segment.Medium.Circuit == nil && real.segment.Medium.Cable != nil {
-					want = wholeDB(real.segment.Medium.Cable.BudgetDB - real.segment.Medium.Cable.LossFrom(same)[added] + 1e-9)
+				same := slices.Index(built.segment.Stations, s.segment.Stations[station])
+				got, want := links[station*s.points()+at.Point], has[same*built.points()+added]
+				if built.segment.Medium.Circuit == nil && built.segment.Medium.Cable != nil {
+					want = wholeDB(built.segment.Medium.Cable.BudgetDB - built.segment.Medium.Cable.LossFrom(same)[added] + 1e-9)
 				}
 				// On a circuit, each coupler of a real station loads the other two a little.
 				if math.Abs(float64(got)-float64(want)) > float64(count(s.segment.Medium.Circuit != nil)) {

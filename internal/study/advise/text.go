@@ -62,6 +62,12 @@ func (a *adviser) notes(r *Report) (notes []string) {
 	if seeds := r.ProofSeeds; len(seeds) > 0 {
 		add(true, "The figures are from seeds %d to %d, which the search did not use. Brackets give 95%% intervals.", seeds[0], seeds[len(seeds)-1])
 		add(r.Proofs > 1, "This is proof number %d: earlier advice failed, and the search went on%s.", r.Proofs, a.marginWords())
+		// That so few runs fail without the changes, and none with them, happens by chance more than once in 20.
+		const fewFailures = 4
+		add(r.Outcome == Proved && r.Before.Runs-r.Before.Passed <= fewFailures,
+			"The topology as it is has failed during the search, but passes %d of these runs, so the gain may be chance. More `seeds` in an advise block would tell.", r.Before.Passed)
+		add(r.Outcome == NotMet && len(r.Changes) > 0 && r.After.Passed <= r.Before.Passed && r.After.MetersMissed.Mean >= r.Before.MetersMissed.Mean,
+			"In these runs the changes neither pass more often nor miss fewer meters.")
 		add(r.After.Violated > 0, "An invariant was broken in %s, which fails them whatever is installed.", output.Plural(r.After.Violated, "run"))
 	}
 	var assumed []string
