@@ -49,7 +49,7 @@ func WriteAdvice(w io.Writer, p *plan.Plan, a *Advice) error {
 	data.Title, data.Empty, data.Pinned = "What to install", "Nothing.", len(a.Changes)
 	list := table{Title: "What to install", Note: "costs " + costText(a.Cost) + " in all", Header: header("What|Where|Detail|Cost"), TextColumns: 3}
 	for i, c := range a.Changes {
-		kind, where := wordsOf(c.Kind), c.where()
+		kind, where := wordsOf(c.Kind), n.where(c.Spot)
 		title := kind
 		if where != "" {
 			title += " at " + where
@@ -78,16 +78,6 @@ func WriteAdvice(w io.Writer, p *plan.Plan, a *Advice) error {
 		Lead: []table{figures}, Tables: []table{list}, Method: method, Footer: "Made by remplictl advise.",
 	}
 	return page.writeFindings(w, data)
-}
-
-func (s Spot) where() string {
-	switch {
-	case s.Line != "":
-		return "line " + s.Line
-	case s.Bus != "":
-		return "bus " + s.Bus
-	}
-	return s.Device
 }
 
 func wordsOf(name string) string { return strings.ReplaceAll(name, "_", " ") }

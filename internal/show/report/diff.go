@@ -17,7 +17,7 @@ const (
 
 // WriteDiff writes the page of two runs' differences, on the map of one of them. Without a plan it has no map.
 func WriteDiff(w io.Writer, d *diff.Diff, drawn *diff.Run, p *plan.Plan) error {
-	given := table{Title: "What differs", Header: header("Setting|A|B"), TextColumns: 3}
+	given := table{Title: "What differs", Header: header("Setting|A|B"), TextColumns: 3, Prose: true}
 	for _, row := range d.Given() {
 		row = row.Cut(maxValueRunes)
 		given.Rows = append(given.Rows, cells(row.What, row.A, row.B))

@@ -1,6 +1,6 @@
-// Package report writes report.html: one file that shows a run, a sweep, advice,
-// risks or the differences of two runs, and needs no network. Its map and device
-// panel also serve a live network, through [Network], [MapScript] and [Style].
+// Package report writes report.html: one file that needs no network, and shows a run,
+// a sweep, advice, risks or the differences of two runs. Its map and device panel also
+// serve a live network, through [Network], [MapScript] and [Style].
 //
 // The scripts in assets are typed with JSDoc: `npm install && npx tsc` checks them.
 //

@@ -85,7 +85,7 @@ func (n *Network) failure(group alike) finding {
 	lost, title := len(r.LosePower)+len(r.LoseLink), wordsOf(r.Kind)+" "+r.Name
 	f := finding{
 		Number: group.rank, Kind: wordsOf(r.Kind), Title: title, Figure: output.Count(lost) + " lost", Tone: bad.onlyIf(lost > 0),
-		Note: r.note(), Detail: r.Detail, Device: r.Device, Pin: n.pin(r.Spot, cmp.Or(r.Device, r.Line, r.Name)),
+		Note: r.note(), Detail: r.Detail, Device: r.Device, Pin: n.pin(r.Spot, cmp.Or(r.Device, wordsOf(r.Kind)+" "+cmp.Or(r.Line, r.Name))),
 		Paint: &colouring{Title: "If " + title + " fails", Classes: []class{
 			n.class("without power", black, r.LosePower), n.class("without a link", red, r.LoseLink), n.class("delayed", amber, r.Recover),
 		}},

@@ -63,12 +63,31 @@ func (n *Network) deviceNamed(name string) (device int, known bool) {
 	return device, known
 }
 
+// part finds a bus or a line. The only grid need not be named.
+func (n *Network) part(p gridPart) (at [2]int, known bool) {
+	if p.grid == "" && len(n.plan.Grids) == 1 {
+		p.grid = n.plan.Grids[0].Name
+	}
+	at, known = n.find().parts[p]
+	return at, known && p.id != ""
+}
+
+// where words a spot's bus, with any other name that the grid file gives it, or else its device.
+func (n *Network) where(s Spot) string {
+	if s.Bus == "" {
+		return s.Device
+	}
+	if at, known := n.part(gridPart{s.Grid, s.Bus, false}); known {
+		if name := n.plan.Grids[at[0]].Buses[at[1]].Name; name != "" && name != s.Bus {
+			return "bus " + s.Bus + " (" + name + ")"
+		}
+	}
+	return "bus " + s.Bus
+}
+
 // pin is nil if the map has no place for the spot.
 func (n *Network) pin(s Spot, text string) *pin {
-	if s.Grid == "" && len(n.plan.Grids) == 1 {
-		s.Grid = n.plan.Grids[0].Name
-	}
-	if at, known := n.find().parts[gridPart{s.Grid, s.Line, true}]; known && s.Line != "" {
+	if at, known := n.part(gridPart{s.Grid, s.Line, true}); known {
 		line := &n.plan.Grids[at[0]].Lines[at[1]]
 		if points := n.busPoints(at[0], line.A, line.B); points != nil {
 			return &pin{Text: text, Points: points}
@@ -78,7 +97,7 @@ func (n *Network) pin(s Spot, text string) *pin {
 	if isDevice && n.standIn[device] == plan.None {
 		return &pin{Text: text, Site: &n.siteOf[device]}
 	}
-	if at, known := n.find().parts[gridPart{s.Grid, s.Bus, false}]; known && s.Bus != "" {
+	if at, known := n.part(gridPart{s.Grid, s.Bus, false}); known {
 		if points := n.busPoints(at[0], at[1]); points != nil {
 			return &pin{Text: text, Points: points}
 		}

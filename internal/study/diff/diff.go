@@ -207,7 +207,7 @@ func (d *Diff) explain() {
 	}
 	note(slices.ContainsFunc(d.Topology, func(s Setting) bool { return strings.HasPrefix(s.Block, "traffic ") }) || !sameKeys(a.Result.Traffic, b.Result.Traffic),
 		"The traffic differs. A meter's figures cover all that was asked of it, so they compare unlike work.")
-	note(len(d.Meters.OnlyA)+len(d.Meters.OnlyB) > 0, "The runs do not have the same meters, and each figure covers all of its own run's.")
+	note(len(d.Meters.OnlyA)+len(d.Meters.OnlyB) > 0, "The runs do not have the same meters. They are matched by name alone, and each figure covers all of its own run's.")
 }
 
 func sameKeys[V any](a, b map[string]V) bool {

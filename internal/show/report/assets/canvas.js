@@ -259,6 +259,6 @@ class MapCanvas {
     room.reserve({ x: 14, y: height - 34, width: Math.max(metres / metresPerPixel, 56), height: 24 });
     pen.fillStyle = "#66758a";
     pen.fillRect(14, height - 14, metres / metresPerPixel, 2);
-    pen.fillText(metres < 1000 ? `${figureText(metres)} m` : `${metres / 1000} km`, 14, height - 20);
+    writeLabel(pen, metres < 1000 ? `${figureText(metres)} m` : `${metres / 1000} km`, { x: 14, y: height - 32 }, "#66758a");
   }
 }

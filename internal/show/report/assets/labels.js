@@ -84,7 +84,7 @@ function boxesAround(x, y, away, width, height = LABEL_HEIGHT, ways = LABEL_WAYS
   });
 }
 
-/** Writes text with a halo. @param {CanvasRenderingContext2D} pen @param {string} text @param {Box} box @param {string} colour */
+/** Writes text with a halo. @param {CanvasRenderingContext2D} pen @param {string} text @param {{x: number, y: number}} corner @param {string} colour */
 function writeLabel(pen, text, { x, y }, colour, halo = "#fbfcfd") {
   [pen.lineWidth, pen.strokeStyle, pen.fillStyle] = [3, halo, colour];
   pen.strokeText(text, x, y + 11.5);

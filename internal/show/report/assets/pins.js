@@ -13,7 +13,7 @@ const middleOf = (ends) => [0, 1].map((axis) => (ends[0][axis] + ends[ends.lengt
  * @param {CanvasRenderingContext2D} pen @param {LabelRoom} room @param {PlacedPin[]} pins @param {number} radius of a site
  */
 function drawPins(pen, room, pins, radius) {
-  const ring = Math.max(radius * 1.35 + 3, 7);
+  const ring = Math.max(radius * 1.35 + 4, 9);
   /** @type {(colour: string, width: number) => void} */
   const strokeWithHalo = (colour, width) => {
     [pen.lineWidth, pen.strokeStyle] = [width + 2.5, "#fff"];
@@ -43,7 +43,8 @@ function drawPins(pen, room, pins, radius) {
   }
   const flags = ordered.flatMap(({ ends, chosen, number, text }) => {
     const [x, y] = middleOf(ends);
-    const texts = (chosen || pins.length <= 6) && text ? [`${number} · ${shortText(text)}`, `${number}`] : [`${number}`];
+    if (x < 0 || y < 0 || x > pen.canvas.clientWidth || y > pen.canvas.clientHeight) return [];
+    const texts = (chosen || pins.length <= pen.canvas.clientWidth / 140) && text ? [`${number} · ${shortText(text)}`, `${number}`] : [`${number}`];
     for (const words of texts) {
       const width = Math.max(pen.measureText(words).width + 12, 20);
       const box = room.take([ring + 7, ring + 24].flatMap((away) => boxesAround(x, y, away, width, 20, PIN_WAYS)), true);

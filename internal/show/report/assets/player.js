@@ -113,7 +113,7 @@ class Player {
     const room = new LabelRoom(width, height);
     for (const { name, left, wide } of spans) {
       const box = { x: left + 6, y: 1, width: textWidth(name), height: 13 };
-      if (box.width + 10 < wide && room.take([box], true)) writeLabel(pen, name, { ...box, y: -1 }, "#a51f2b", "#fbe0e2");
+      if (box.width + 10 < wide && room.take([box], true)) writeLabel(pen, name, { x: box.x, y: -1 }, "#a51f2b", "#fbe0e2");
     }
   }
 

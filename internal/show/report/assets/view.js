@@ -21,6 +21,7 @@ class NetworkView {
   #scales;
   #tabs = element("div", "choice tabs");
   #list;
+  #listScroll = 0;
   #byName;
   /** @type {Map<string, number[]>} */ #masters = new Map();
   #facts = element("div");
@@ -60,7 +61,10 @@ class NetworkView {
   /** @param {boolean} shown */
   #showList(shown) {
     if (!this.#list) return;
+    const panel = /** @type {HTMLElement} */ (this.#list.parentElement);
+    if (!this.#list.hidden) this.#listScroll = panel.scrollTop;
     [this.#list.hidden, this.#facts.hidden] = [!shown, shown];
+    panel.scrollTop = shown ? this.#listScroll : 0;
     [...this.#tabs.children].forEach((tab, i) => (tab.ariaPressed = String(shown === (i === 0))));
     this.#render();
   }
