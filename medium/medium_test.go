@@ -155,7 +155,7 @@ func TestSuperpositionIsTheProductOfErrorRates(t *testing.T) {
 			if want := listeners.Has(to) && float64(s.Draw(to, occasion))/(1<<64) >= miss; heard.Has(to) != want {
 				t.Fatalf("occasion %d: station %d misses with %v, and hears: %v", occasion, to, miss, heard.Has(to))
 			}
-			if count == 1 && listeners.Has(to) && s.Hears(0, order[0], to, occasion) != heard.Has(to) {
+			if listeners.Has(to) && s.Hears(0, s.sending, to, occasion) != heard.Has(to) {
 				t.Fatalf("occasion %d: asked alone, station %d hears otherwise", occasion, to)
 			}
 		}

@@ -20,6 +20,20 @@ func (s Set) Add(station int) { s[station>>6] |= 1 << (station & 63) }
 // Remove takes station out of the set.
 func (s Set) Remove(station int) { s[station>>6] &^= 1 << (station & 63) }
 
+// only returns the set's station, if it has exactly one.
+func (s Set) only() (station int, alone bool) {
+	for w, word := range s {
+		if word == 0 {
+			continue
+		}
+		if alone || word&(word-1) != 0 {
+			return 0, false
+		}
+		station, alone = w<<6|bits.TrailingZeros64(word), true
+	}
+	return station, alone
+}
+
 // All yields the stations in order. The loop may remove the one it is given.
 func (s Set) All() iter.Seq[int] {
 	return func(yield func(int) bool) {

@@ -1,6 +1,7 @@
 package medium
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -56,18 +57,22 @@ func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occ
 		s.audibleByPower(start, senders, listeners, occasion, heard)
 		return
 	}
-	table := channel.table
-	table.gather(senders, listeners, s.reached)
-	cut := len(channel.cuts) > 0
-	for w, out := range s.reached {
-		if cut {
-			out.sure = 0
-		}
+	table, reached := channel.table, s.reached
+	if len(channel.cuts) > 0 {
+		table.gather(senders, listeners, reached)
+		s.audibleDespiteCuts(senders, listeners, occasion, heard)
+		return
+	}
+	if from, alone := senders.only(); alone {
+		s.audibleOfOne(table, from, listeners, occasion, heard)
+		return
+	}
+	table.gather(senders, listeners, reached)
+	for w, out := range reached {
 		hears := out.sure & listeners[w]
 		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
 			to := w<<6 | bits.TrailingZeros64(unsure)
-			draw := s.chance(to, occasion)
-			if cut && s.hearsDespiteCuts(senders, to, draw) || !cut && table.hears(senders, to, draw) {
+			if table.hears(senders, to, s.chance(to, occasion)) {
 				hears |= unsure & -unsure
 			}
 		}
@@ -75,19 +80,50 @@ func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occ
 	}
 }
 
-// Hears is [Superposition.AudibleFrom] for one sender and one listener.
-func (s *Superposition) Hears(start kernel.Time, from, to int, occasion uint64) bool {
-	channel := s.segment.Channel
-	if channel.physical == nil {
-		miss := channel.PER(from, to)
-		return miss == 0 || miss <= s.chance(to, occasion)
+func (s *Superposition) audibleOfOne(t *Table, from int, listeners Set, occasion uint64, heard Set) {
+	sender, in := uint64(1)<<(from&63), t.in[from>>6:]
+	for w, out := range t.from(from) {
+		hears := out.sure & listeners[w]
+		for unsure := out.reach &^ out.sure & listeners[w]; unsure != 0; unsure &= unsure - 1 {
+			to := w<<6 | bits.TrailingZeros64(unsure)
+			// The sign of the difference decides, since a branch on chance is often guessed wrongly.
+			missed := math.Float64bits(s.chance(to, occasion)-t.rate(in[to*t.words], sender)) >> 63
+			hears |= unsure & -unsure & (missed - 1)
+		}
+		heard[w] = hears
 	}
-	clear(s.sending)
-	clear(s.alone)
-	s.sending.Add(from)
-	s.alone.Add(to)
-	s.audibleByPower(start, s.sending, s.alone, occasion, s.alone)
-	return s.alone.Has(to)
+}
+
+func (s *Superposition) audibleDespiteCuts(senders, listeners Set, occasion uint64, heard Set) {
+	for w, out := range s.reached {
+		var hears uint64
+		for near := out.reach & listeners[w]; near != 0; near &= near - 1 {
+			to := w<<6 | bits.TrailingZeros64(near)
+			if s.hearsDespiteCuts(senders, to, s.chance(to, occasion)) {
+				hears |= near & -near
+			}
+		}
+		heard[w] = hears
+	}
+}
+
+// Hears is [Superposition.AudibleOf] for one listener.
+func (s *Superposition) Hears(start kernel.Time, senders Set, to int, occasion uint64) bool {
+	channel := s.segment.Channel
+	if channel.physical != nil || len(channel.cuts) > 0 {
+		clear(s.alone)
+		s.alone.Add(to)
+		s.AudibleOf(start, senders, s.alone, occasion, s.alone)
+		return s.alone.Has(to)
+	}
+	var lossy uint64
+	for w, in := range channel.table.to(to)[:len(senders)] {
+		if in.sure&senders[w] != 0 {
+			return true
+		}
+		lossy |= in.lossy & senders[w]
+	}
+	return lossy != 0 && channel.table.hears(senders, to, s.chance(to, occasion))
 }
 
 // chance is the draw as a number from 0 up to 1.

@@ -100,10 +100,6 @@ func unite(sum, row []outWord) {
 
 // gather sets reached to where the links of the senders lead, at least for the listeners.
 func (t *Table) gather(senders, listeners Set, reached []outWord) {
-	if len(senders) == 1 && senders[0]&(senders[0]-1) == 0 && senders[0] != 0 {
-		reached[0] = t.out[bits.TrailingZeros64(senders[0])]
-		return
-	}
 	// Octets make a sender cheaper than a listener.
 	excess := 0
 	for w, word := range senders {

@@ -5,7 +5,6 @@ package tests
 import (
 	"fmt"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 )
@@ -24,9 +23,8 @@ func (r rig) measure(runs int, file, options string) (best cost) {
 		began := time.Now()
 		p := r.start(append([]string{"up", file, "--out", r.TempDir()}, strings.Fields(options)...)...)
 		<-p.ended
-		state, wallS := p.wantStatus(0).cmd.ProcessState, time.Since(began).Seconds()
-		if best.wallS == 0 || wallS < best.wallS {
-			best = cost{wallS, (state.UserTime() + state.SystemTime()).Seconds(), float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024}
+		if took := costSince(began, p.wantStatus(0).cmd.ProcessState); best.wallS == 0 || took.wallS < best.wallS {
+			best = took
 		}
 	}
 	return best

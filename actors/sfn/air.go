@@ -40,6 +40,7 @@ type register struct {
 	slot    slot
 	signals []*signal
 	masters medium.Set // that own the channel
+	master  int        // the only one of them, or nobody
 	floods  []floodMemory
 	asked   reception // the keep-alive last worked out, on its way to the slave
 }
@@ -127,6 +128,13 @@ func newAir(c *Config, segment *medium.Segment, slots []*kernel.Cell) *air {
 		a.rests = append(a.rests, newRest(station.Serial, n))
 		for _, channel := range station.Channels {
 			a.registers[channel].masters.Add(i)
+		}
+	}
+	for i := range a.registers {
+		r := &a.registers[i]
+		var owners int
+		if r.master, owners = count(r.masters); owners != 1 {
+			r.master = nobody
 		}
 	}
 	return a

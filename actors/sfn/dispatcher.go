@@ -64,7 +64,8 @@ func (d *dispatcher) pick(management claim, sweep link.Priority, slaves int) cho
 	if management == desperateClaim || management == starvedClaim && (hard == nil || hard.late > 0) {
 		return choice{manage: true}
 	}
-	if hard == nil || !d.hardTurn {
+	queued := d.hasJobs()
+	if queued && (hard == nil || !d.hardTurn) {
 		if j, ok := d.take(link.Critical); ok {
 			d.hardTurn = true
 			return choice{job: j}
@@ -77,8 +78,10 @@ func (d *dispatcher) pick(management claim, sweep link.Priority, slaves int) cho
 	if management >= fairClaim {
 		return choice{manage: true}
 	}
-	if j, ok := d.take(link.Emergency); ok {
-		return choice{job: j}
+	if queued {
+		if j, ok := d.take(link.Emergency); ok {
+			return choice{job: j}
+		}
 	}
 	if sweep == link.Emergency {
 		return choice{sweep: true}
@@ -86,7 +89,7 @@ func (d *dispatcher) pick(management claim, sweep link.Priority, slaves int) cho
 	if soft != nil {
 		return choice{cycle: soft}
 	}
-	for priority := link.Normal; priority <= link.Background; priority++ {
+	for priority := link.Normal; priority <= link.Background && (queued || sweep < link.Priorities); priority++ {
 		if j, ok := d.take(priority); ok {
 			return choice{job: j}
 		}
@@ -125,6 +128,11 @@ func (d *dispatcher) periodic() (hard, soft *cycle) {
 		hard = promoted
 	}
 	return hard, soft
+}
+
+func (d *dispatcher) hasJobs() bool {
+	q := &d.queues
+	return len(q[link.Critical])+len(q[link.Emergency])+len(q[link.Normal])+len(q[link.Background]) > 0
 }
 
 // add queues a frame.
@@ -195,13 +203,8 @@ func (d *dispatcher) abandon(port *link.Port, now kernel.Time, match func(job) b
 
 // next is when the dispatcher has something to pick, management aside.
 func (d *dispatcher) next(slaves int) kernel.Time {
-	if slaves > 0 && len(d.fillers) > 0 {
+	if slaves > 0 && len(d.fillers) > 0 || d.hasJobs() {
 		return 0
-	}
-	for _, queue := range &d.queues {
-		if len(queue) > 0 {
-			return 0
-		}
 	}
 	next := kernel.Never
 	for _, c := range d.cycles {

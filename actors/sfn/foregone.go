@@ -37,17 +37,16 @@ func (a *air) undisturbed(s slot, channel int) bool {
 // rehearse adds the steps of a flood. It returns the level left when the addressee first hears it, or -1.
 func (a *air) rehearse(sender, addressee int, s slot, level int) (left int) {
 	r, senders, listeners := &a.rehearsal, a.once, a.listeners
+	empty(senders)
+	senders.Add(sender)
 	if level == 0 && addressee != nobody && !a.watched() {
 		r.steps = append(r.steps, step{s, sender, 1})
-		if a.superposition.Hears(a.config.start(s), sender, addressee, occasion(s, sender)) {
+		if a.superposition.Hears(a.config.start(s), senders, addressee, occasion(s, sender)) {
 			return 0
 		}
 		return -1
 	}
-	for w := range senders {
-		senders[w], r.had[w] = 0, 0
-	}
-	senders.Add(sender)
+	empty(r.had)
 	r.had.Add(sender)
 	left = -1
 	for first, copies := sender, 1; copies > 0; s, level = a.config.after(s, 1), level-1 {

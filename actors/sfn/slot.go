@@ -35,6 +35,9 @@ func (a *slotActor) Receive(ctx actor.Context) {
 	switch m := ctx.Message().(type) {
 	case slotDue:
 		s := a.register.slot
+		if a.take(s); a.endsAtOne(s) {
+			return
+		}
 		if a.resolve(s); a.offset == a.config.Slot {
 			a.deliver()
 		} else {
@@ -47,16 +50,39 @@ func (a *slotActor) Receive(ctx actor.Context) {
 	}
 }
 
-// resolve takes the register's signals and works out who hears each.
-func (a *slotActor) resolve(s slot) {
+// take moves the register's signals onto the line.
+func (a *slotActor) take(s slot) {
 	// A crowd of callers leaves many signals behind, which are not worth keeping.
 	const kept = 4
 	if cap(a.signals) > kept {
 		a.signals = slices.Clone(a.signals[:min(len(a.signals), kept)])
 	}
 	a.signals, a.register.signals = a.register.signals, a.signals[:0]
-	empty(a.confused)
 	a.record(s)
+}
+
+// endsAtOne deals with the commonest slot, the last of a request or an answer, in which only the addressee listens.
+func (a *slotActor) endsAtOne(s slot) bool {
+	if len(a.signals) != 1 || a.plain || a.offset != a.config.Slot || a.segment.Channel.Noisy() {
+		return false
+	}
+	only := a.signals[0]
+	to := only.addressee
+	if only.rx.kind == answer {
+		to = a.register.master
+	}
+	if only.rx.level > 0 || to == nobody {
+		return false
+	}
+	if !only.had.Has(to) && a.superposition.Hears(a.config.start(s), only.senders, to, occasion(s, only.first)) {
+		a.cells[to].Send(&only.rx)
+	}
+	return true
+}
+
+// resolve works out who hears each signal.
+func (a *slotActor) resolve(s slot) {
+	empty(a.confused)
 	if len(a.signals) == 1 {
 		only := a.signals[0]
 		a.listen(only)
