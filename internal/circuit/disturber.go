@@ -70,6 +70,15 @@ func (s Schedule) On(at time.Duration) bool {
 	return on
 }
 
+// Latest is when it last came on, up to a time. It is false if it never had.
+func (s Schedule) Latest(at time.Duration) (from, until time.Duration, found bool) {
+	on, from, until := s.state(at)
+	if !on && from > 0 {
+		on, from, until = s.state(from - 1)
+	}
+	return from, until, on
+}
+
 // state says whether it is on at a time, and from and until when that holds.
 func (s Schedule) state(at time.Duration) (on bool, from, until time.Duration) {
 	switch {

@@ -34,6 +34,11 @@ func (q *inquiry) absence(seen []*finding) *finding {
 			return found
 		}
 	}
+	return q.aftermath()
+}
+
+// aftermath is what made a device of the lineage lose a login that it had not regained when the operation began.
+func (q *inquiry) aftermath() *finding {
 	for _, device := range q.lineage {
 		if out, isOut := q.loggedOut(device); isOut {
 			from := q.patienceBefore(out)
@@ -163,7 +168,8 @@ func (q *inquiry) patienceBefore(at time.Duration) time.Duration {
 	return max(at-patience, min(q.Since, at), 0)
 }
 
-// strikeTimes lists, latest first, an instant of each strike that was in force on the device's path within a time.
+// strikeTimes lists, latest first, an instant of each strike that was in force on the device's
+// path within a time, and of each disturber's last spell.
 func (q *inquiry) strikeTimes(from, until time.Duration) (times []time.Duration) {
 	const most = 64
 	for _, device := range q.lineage {
@@ -175,6 +181,13 @@ func (q *inquiry) strikeTimes(from, until time.Duration) (times []time.Duration)
 				times = append(times, max(strike.From, from))
 			}
 		}
+		if n := q.plan.Segments[q.plan.Devices[device].Upstream].Medium.Circuit; n != nil {
+			for i := range n.Disturbers {
+				if on, off, found := n.Disturbers[i].Latest(until); found && off > from {
+					times = append(times, max(on, from))
+				}
+			}
+		}
 	}
 	slices.Sort(times)
 	times = slices.Compact(times)
@@ -184,8 +197,7 @@ func (q *inquiry) strikeTimes(from, until time.Duration) (times []time.Duration)
 
 // blow is the latest fault or disturber that blocked the device within a time, however briefly.
 func (q *inquiry) blow(from, until time.Duration) *finding {
-	times := append([]time.Duration{until}, q.strikeTimes(from, until)...)
-	for _, at := range append(times, (from+until)/2, from) {
+	for _, at := range append([]time.Duration{until}, q.strikeTimes(from, until)...) {
 		if found := q.obstacleAt(at); found != nil && found.blocks && !found.lasting {
 			return found
 		}

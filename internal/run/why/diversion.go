@@ -5,9 +5,10 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/internal/plan"
+	"github.com/remplictl/rempli/internal/result"
 )
 
-// diversion is a strike within a time that broke the way which the device was using, but left another.
+// diversion is a strike or disturber within a time that broke the way which the device was using, but left another.
 func (q *inquiry) diversion(from, until time.Duration) *finding {
 	for _, at := range q.strikeTimes(from, until) {
 		for i, device := range q.lineage {
@@ -15,15 +16,66 @@ func (q *inquiry) diversion(from, until time.Duration) *finding {
 			if found == nil {
 				continue
 			}
-			found = with(found, " Another way was left, but the network had not turned to it yet.")
-			for ; i > 0; i-- {
-				s := q.segment(q.plan.Devices[q.lineage[i-1]].Upstream)
-				found = s.behind(s.station(q.lineage[i]), found)
-			}
-			return found
+			return q.passDown(with(found, notTurned), i)
 		}
 	}
 	return nil
+}
+
+const notTurned = " Another way was left, but the network had not turned to it yet."
+
+// passDown turns what was found of one of the lineage into a finding about the device.
+func (q *inquiry) passDown(found *finding, generation int) *finding {
+	for ; generation > 0; generation-- {
+		s := q.segment(q.plan.Devices[q.lineage[generation-1]].Upstream)
+		found = s.behind(s.station(q.lineage[generation]), found)
+	}
+	return found
+}
+
+// poorRoute is what was wrong with the link layer's own route throughout the wait, although a sound chain existed.
+func (q *inquiry) poorRoute() *finding {
+	for i, device := range q.lineage {
+		s := q.segment(q.plan.Devices[device].Upstream)
+		first, middle := s.onRoute(s.station(device), q.Offered), s.onRoute(s.station(device), q.Offered+(q.At-q.Offered)/2)
+		if first != nil && middle != nil {
+			return q.passDown(middle, i)
+		}
+	}
+	return nil
+}
+
+func (s *segment) onRoute(station int, at time.Duration) *finding {
+	way, now := s.route(station, at), s.stateAt(at)
+	if way == nil {
+		return nil
+	}
+	v := s.survey(now)
+	taken := v.along(way)
+	if taken.strength >= s.sound {
+		return nil
+	}
+	if clean := s.survey(state{swingDB: now.swingDB}); clean.along(way).strength < s.sound {
+		link := weakest(clean.along(way))
+		return &finding{cause: result.WeakLink, path: clean.path(clean.along(way)), text: "The link layer kept a weak route, although a better one existed: " + clean.linkText(link, station) + "."}
+	}
+	guilty := fewest(s.likeliestFirst(now.hindrances, taken), func(numbers []int) bool {
+		return s.conditions(state{numbers, now.swingDB}).along(way).strength < s.sound
+	})
+	return with(s.charge(s.hindrances[guilty[0]], at), notTurned)
+}
+
+// along is the chain through some stations.
+func (c *conditions) along(way []int) *chain {
+	link := &chain{station: way[0], strength: c.sound}
+	for _, far := range way[1:] {
+		strength := min(link.strength, c.strength(link.station, far, bothWays))
+		if c.dead.Has(link.station) {
+			strength = noLink
+		}
+		link = &chain{station: far, before: link, hops: link.hops + 1, strength: strength}
+	}
+	return link
 }
 
 // broke finds what, of all that began at an instant, lay on a device's way.
@@ -50,20 +102,13 @@ func (q *inquiry) broke(s *segment, device int, at time.Duration) *finding {
 			return nil
 		}
 	}
-	breaks := func(numbers []int) bool { return s.conditions(state{numbers, after.swingDB}).breaks(way) }
+	breaks := func(numbers []int) bool {
+		return s.conditions(state{numbers, after.swingDB}).along(way).strength < s.hopeless
+	}
 	if !breaks(fresh) || breaks(nil) {
 		return nil
 	}
-	return s.charge(s.hindrances[fewest(fresh, breaks)[0]], at)
-}
-
-func (c *conditions) breaks(way []int) bool {
-	for i, near := range way[:len(way)-1] {
-		if c.dead.Has(near) || c.strength(near, way[i+1], bothWays) < c.hopeless {
-			return true
-		}
-	}
-	return false
+	return s.charge(s.hindrances[fewest(s.likeliestFirst(fresh, was), breaks)[0]], at)
 }
 
 // leftMaster reports whether a master logged the device out between a time and the failure.

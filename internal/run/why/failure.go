@@ -114,6 +114,12 @@ func (q *inquiry) weigh(seen []*finding) *finding {
 	}
 	suspect(q.diversion(q.patienceBefore(q.Offered), q.At))
 	suspect(q.layerLoss())
+	if len(seen) == 0 {
+		suspect(q.poorRoute())
+	}
+	if !q.cutOff() {
+		suspect(q.aftermath())
+	}
 	if !surely {
 		suspect(q.blow(q.Offered, q.At))
 		suspect(q.application())
