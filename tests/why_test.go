@@ -204,7 +204,10 @@ node "far" { segment = "lv" }
 			t.Errorf("got %+v", e)
 		}
 		expectCause(t, town(1200, ""), "far", result.TooFar, "", "Its bridge b is too far", "missing 10.0 dB")
-		expectCause(t, town(800, faultBlock("power_off", "off", `target = "b"`, `at = "55m"`)), "far", result.BridgeDown, "b")
+		e = expectCause(t, town(800, faultBlock("power_off", "off", `target = "b"`, `at = "55m"`)), "far", result.BridgeDown, "b")
+		if want := `Its bridge b had no power (fault "off").`; e.Text != want {
+			t.Errorf("got %s, want %s", e.Text, want)
+		}
 		expectCause(t, town(800, faultBlock("power_off", "off", `target = "ap"`, `at = "55m"`)), "far", result.AccessPointDown, "ap")
 	})
 }

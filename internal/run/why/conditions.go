@@ -138,7 +138,7 @@ func (c *conditions) sever(faults []*plan.Fault) {
 
 const (
 	keptCuts  = 16
-	solveWork = 20 // of working out a link, where looking at one takes 1
+	solveWork = 2 * rowWork
 )
 
 // live says which buses have power under some cuts of one grid, and lists their lines.

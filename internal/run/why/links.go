@@ -15,7 +15,9 @@ const (
 	// unheard is the strength, without dB, of the dead direction of a one-way link.
 	unheard = -50.0
 	// keptLevels bounds the memory for one segment's links.
-	keptLevels = 4 << 20
+	keptLevels = 16 << 20
+	// rowWork is that of working out a cable's link, where looking at one takes 1.
+	rowWork = 10
 )
 
 var noLink = math.Inf(-1)
@@ -43,6 +45,7 @@ type links struct {
 	solved *circuit.Solution
 	// symmetric is set if each link is known to be the same both ways.
 	symmetric bool
+	work      int // spent since a search last took it over
 }
 
 func always(int, int) bool { return true }
@@ -59,7 +62,7 @@ func circuitLinks(s *circuit.Solution) *links {
 		}
 		return noLink
 	}
-	if l.level = level; n*n <= keptLevels {
+	if l.level = level; n*n <= keptLevels/4 {
 		known := make([]float32, n*n)
 		l.level = func(from, to int) float64 {
 			if known[from*n+to] == 0 {
@@ -77,8 +80,9 @@ func cableLinks(m *plan.Medium) *links {
 		measured[[2]int{link.From, link.To}] = cableScale.strength(link.PER)
 	}
 	n := len(m.Cable.StationAt)
-	rows, kept := make([][]float64, n), 0
-	level := func(from, to int) float64 {
+	rows, kept := make([][]float32, n), 0
+	l := &links{scale: cableScale, symmetric: len(measured) == 0}
+	l.level = func(from, to int) float64 {
 		if len(measured) > 0 {
 			if strength, known := measured[[2]int{from, to}]; known {
 				return strength
@@ -93,15 +97,19 @@ func cableLinks(m *plan.Medium) *links {
 				clear(rows)
 				kept = n
 			}
-			rows[from] = m.Cable.LossFrom(from)
+			rows[from], l.work = make([]float32, n), l.work+rowWork*n
+			for station, loss := range m.Cable.LossFrom(from) {
+				rows[from][station] = float32(m.Cable.BudgetDB - loss)
+			}
 		}
-		return m.Cable.BudgetDB - rows[from][to]
+		return float64(rows[from][to])
 	}
-	return &links{scale: cableScale, level: level, symmetric: len(measured) == 0, hasDB: func(a, b int) bool {
+	l.hasDB = func(a, b int) bool {
 		_, there := measured[[2]int{a, b}]
 		_, back := measured[[2]int{b, a}]
 		return !there && !back
-	}}
+	}
+	return l
 }
 
 func rateLinks(model medium.Model, stations int) *links {

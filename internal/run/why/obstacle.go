@@ -131,7 +131,7 @@ func (s *segment) blame(v *survey, now state, station int, at time.Duration) (*f
 	}
 	guilty := fewest(s.likeliestFirst(now.hindrances, clean.best[station]), func(removed []int) bool {
 		left := slices.DeleteFunc(slices.Clone(now.hindrances), func(number int) bool { return slices.Contains(removed, number) })
-		return strengthOf(s.survey(state{left, now.swingDB}).best[station]) >= cured
+		return strengthOf(s.surveyDownTo(s.hopeless, state{left, now.swingDB}).best[station]) >= cured
 	})
 	if len(guilty) == 0 { // the search was given up
 		return nil, above
@@ -172,10 +172,13 @@ func (v *survey) shortfall(station int) *finding {
 	found := &finding{cause: result.TooFar, path: v.path(best), strength: strengthOf(best), lasting: true}
 	found.blocks = found.strength < v.hopeless
 	if v.profile.Hops > 0 {
-		if v.unlimited == nil {
-			v.unlimited = v.chains(0)
+		unlimited := v.unlimited
+		if unlimited == nil {
+			if unlimited = v.chains(0, v.hopeless); !v.exhausted() {
+				v.unlimited = unlimited
+			}
 		}
-		if longer := v.unlimited[station]; strengthOf(longer) >= v.sound || found.blocks && strengthOf(longer) >= v.hopeless {
+		if longer := unlimited[station]; strengthOf(longer) >= v.sound || found.blocks && strengthOf(longer) >= v.hopeless {
 			found.cause, found.text = result.TooManyHops, v.hopsText(longer, best)
 			return found
 		}

@@ -126,7 +126,7 @@ func (s *segment) stateAt(at time.Duration) state {
 		}
 	}
 	for master := range s.spec.Masters {
-		if s.device(master).Kind != plan.Bridge {
+		if s.device(master).Kind != plan.Bridge || s.stopped(s.spec.Stations[master], at, true) != nil {
 			continue
 		}
 		if above := s.obstacle(s.spec.Stations[master], at, true); above != nil && above.blocks {

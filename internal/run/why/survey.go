@@ -8,12 +8,15 @@ import (
 	"github.com/remplictl/rempli/internal/result"
 )
 
-const (
-	// mostWork bounds the links that are looked at for one segment: a few seconds' worth.
-	mostWork = 300_000_000
-	// keptChains bounds the memory for one segment's surveys.
-	keptChains = 1 << 18
-)
+// keptChains bounds the memory for one segment's surveys.
+const keptChains = 1 << 18
+
+// exhausted reports whether a few seconds' worth of links have been looked at. A large segment,
+// which also costs the run more, gets more.
+func (s *segment) exhausted() bool {
+	pairs := len(s.spec.Stations) * len(s.spec.Stations)
+	return s.work > min(150_000_000+30*pairs, 1_000_000_000)
+}
 
 // chain is a way from a master to a station.
 type chain struct {
@@ -48,8 +51,12 @@ type survey struct {
 	obstacles map[int]*finding
 }
 
-func (s *segment) survey(now state) *survey {
+func (s *segment) survey(now state) *survey { return s.surveyDownTo(noLink, now) }
+
+// surveyDownTo follows no chain further that is weaker than least, which spares most of the work.
+func (s *segment) surveyDownTo(least float64, now state) *survey {
 	key := binary.AppendVarint(make([]byte, 0, 32), int64(math.Round(now.swingDB*10)))
+	key = binary.AppendUvarint(key, math.Float64bits(least))
 	for _, number := range now.hindrances {
 		key = binary.AppendUvarint(key, uint64(number))
 	}
@@ -60,19 +67,19 @@ func (s *segment) survey(now state) *survey {
 	if len(s.surveys)*len(s.spec.Stations) > keptChains {
 		clear(s.surveys)
 	}
-	if v.best = v.chains(s.profile.Hops); s.work <= mostWork {
+	if v.best = v.chains(s.profile.Hops, least); !s.exhausted() {
 		s.surveys[string(key)] = v
 	}
 	return v
 }
 
 // chains gives the worse of each station's two directions, where the link layer lets them take different ways.
-func (c *conditions) chains(mostHops int) []*chain {
+func (c *conditions) chains(mostHops int, least float64) []*chain {
 	if !c.profile.OneWayLinks || c.isSymmetric() {
-		return c.search(mostHops, bothWays)
+		return c.search(mostHops, least, bothWays)
 	}
-	best := c.search(mostHops, down)
-	for station, back := range c.search(mostHops, up) {
+	best := c.search(mostHops, least, down)
+	for station, back := range c.search(mostHops, least, up) {
 		if strengthOf(back) < strengthOf(best[station]) {
 			best[station] = back
 		}
@@ -82,7 +89,7 @@ func (c *conditions) chains(mostHops int) []*chain {
 
 // search lets the stations whose chains one round has improved relay in the next. The best
 // chain has the strongest weakest link, then lacks least in all, then has the fewest hops.
-func (c *conditions) search(mostHops int, way direction) []*chain {
+func (c *conditions) search(mostHops int, least float64, way direction) []*chain {
 	best := make([]*chain, len(c.spec.Stations))
 	var senders []*chain
 	var open []int // the stations without a sound chain
@@ -95,7 +102,7 @@ func (c *conditions) search(mostHops int, way direction) []*chain {
 	}
 	for hops := 1; len(senders) > 0 && (mostHops == 0 || hops <= mostHops); hops++ {
 		for _, near := range senders {
-			if c.work += len(open); c.work > mostWork {
+			if c.work, c.links.work = c.work+c.links.work+len(open), 0; c.exhausted() {
 				c.gaveUp = true
 				return best
 			}
@@ -103,7 +110,7 @@ func (c *conditions) search(mostHops int, way direction) []*chain {
 		}
 		senders = senders[:0]
 		for _, station := range open {
-			if found := best[station]; found != nil && found.hops == hops && c.relays(station) && !c.dead.Has(station) {
+			if found := best[station]; found != nil && found.hops == hops && found.strength >= least && c.relays(station) && !c.dead.Has(station) {
 				senders = append(senders, found)
 			}
 		}

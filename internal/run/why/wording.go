@@ -126,19 +126,21 @@ func (v *survey) linkText(link *chain, station int) string {
 	const reliablePER = 0.01
 	near, far := link.before.station, link.station
 	hop := v.hop(near, far, link.way)
-	what := fmt.Sprintf("the link between %s and %s", hop.From, hop.To)
+	what := fmt.Sprintf("the weakest link on its way, between %s and %s", hop.From, hop.To)
 	if far == station {
 		what = "its link with " + hop.From
 	}
 	if m := v.cableM(near, far); m != nil {
 		what += ", over " + result.Length(*m) + " of cable,"
+	} else if far != station {
+		what += ","
 	}
 	if hop.MarginDB == nil {
 		return what + " loses " + result.Percent(hop.PER) + " of its frames"
 	}
 	hour := ""
 	if v.links.solved != nil {
-		hour = " at the noise of that hour"
+		hour = " at the noise when it failed"
 	}
 	if *hop.MarginDB >= 0 {
 		return fmt.Sprintf("%s has only %s to spare%s, and loses %s of its frames", what, result.Decibels(*hop.MarginDB), hour, result.Percent(hop.PER))

@@ -22,8 +22,8 @@ var causeTitles = map[result.Cause]string{
 type CauseGroup struct {
 	Cause   result.Cause `json:"cause"`
 	Culprit string       `json:"culprit"`
-	Title   string       `json:"title"` // both, in a few words
-	Devices []string     `json:"devices"`
+	Title   string       `json:"title"`   // both, in a few words
+	Devices []string     `json:"devices"` // those with most failures first
 	// Text explains Example, the one with the weakest link. That is empty if it holds for them all.
 	Text    string `json:"text"`
 	Example string `json:"example"`
@@ -49,7 +49,9 @@ func CauseGroups(r *result.Result) []CauseGroup {
 	}
 	groups := make([]CauseGroup, 0, len(members))
 	for k, names := range members {
-		slices.SortFunc(names, compareNames)
+		slices.SortFunc(names, func(a, b string) int {
+			return cmp.Or(cmp.Compare(r.Devices[b].Failed, r.Devices[a].Failed), compareNames(a, b))
+		})
 		g := CauseGroup{Cause: k.cause, Culprit: k.culprit, Devices: names, Title: cmp.Or(k.note, causeTitles[k.cause], string(k.cause))}
 		if k.culprit != "" {
 			g.Title += " (" + k.culprit + ")"

@@ -127,18 +127,6 @@ func (s *summary) failures() {
 		}
 	}
 	s.list("Why operations failed", lines, "failures.csv")
-	var hit []string
-	for name, d := range s.result.Devices {
-		if d.Failed > 0 {
-			hit = append(hit, name)
-		}
-	}
-	slices.SortFunc(hit, func(a, b string) int {
-		return cmp.Or(cmp.Compare(s.result.Devices[b].Failed, s.result.Devices[a].Failed), compareNames(a, b))
-	})
-	if len(lines) > 0 && len(hit) > 0 {
-		s.line("  worst hit: %s", someDevices(s.result, hit))
-	}
 }
 
 func (s *summary) segments() {

@@ -111,7 +111,9 @@ func (a *Account) Write(w io.Writer) error {
 		facts[0][1] += " (" + segment.Protocol + ")"
 	}
 	add("Name in the grid", a.GridName)
-	add("Bus", a.Bus)
+	if a.Bus != a.GridName {
+		add("Bus", a.Bus)
+	}
 	if a.Phase > 0 {
 		add("Phase", fmt.Sprint(a.Phase))
 	}
