@@ -7,6 +7,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/medium"
 )
 
 // finding is a cause, with what is said of it.
@@ -129,11 +130,26 @@ func (s *segment) blame(v *survey, now state, station int, at time.Duration) (*f
 	if couldBe < s.sound {
 		cured = max(couldBe-tellingDB/2, s.hopeless)
 	}
-	guilty := fewest(s.likeliestFirst(now.hindrances, clean.best[station]), func(removed []int) bool {
-		left := slices.DeleteFunc(slices.Clone(now.hindrances), func(number int) bool { return slices.Contains(removed, number) })
+	if s.gaveUp {
+		return nil, above
+	}
+	cures := func(removed []int) bool {
+		gone := medium.NewSet(len(s.hindrances))
+		for _, number := range removed {
+			gone.Add(number)
+		}
+		left := slices.DeleteFunc(slices.Clone(now.hindrances), gone.Has)
+		s.work += len(now.hindrances)
 		return strengthOf(s.surveyDownTo(s.hopeless, state{left, now.swingDB}).best[station]) >= cured
-	})
-	if len(guilty) == 0 { // the search was given up
+	}
+	// Among many hindrances, those that were to blame for a neighbour are tried first.
+	const many = 16
+	suspects := v.lastGuilty
+	if len(now.hindrances) < many || suspects == nil || !cures(suspects) {
+		suspects = s.likeliestFirst(now.hindrances, clean.best[station])
+	}
+	guilty := fewest(suspects, cures)
+	if v.lastGuilty = guilty; len(guilty) == 0 {
 		return nil, above
 	}
 	found := s.accuse(guilty, at)

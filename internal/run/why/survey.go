@@ -46,9 +46,10 @@ func (c *chain) stations() []int {
 // survey is the best chain to each station in one state, or nil where none leads.
 type survey struct {
 	*conditions
-	best      []*chain
-	unlimited []*chain // by any number of hops, once asked for
-	obstacles map[int]*finding
+	best       []*chain
+	unlimited  []*chain // by any number of hops, once asked for
+	obstacles  map[int]*finding
+	lastGuilty []int
 }
 
 func (s *segment) survey(now state) *survey { return s.surveyDownTo(noLink, now) }
