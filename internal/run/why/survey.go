@@ -15,7 +15,7 @@ const keptChains = 1 << 18
 // which also costs the run more, gets more.
 func (s *segment) exhausted() bool {
 	pairs := len(s.spec.Stations) * len(s.spec.Stations)
-	return s.work > min(150_000_000+30*pairs, 1_000_000_000)
+	return s.work > min(150_000_000+15*pairs, 500_000_000)
 }
 
 // chain is a way from a master to a station.

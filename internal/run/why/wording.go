@@ -98,9 +98,10 @@ func (s *segment) behind(master int, bridge *finding) *finding {
 // stoppage completes a sentence about what a fault has struck.
 func stoppage(h hindrance) string {
 	what := "had no power"
-	if h.fault.Kind == plan.Crash {
+	switch h.fault.Kind {
+	case plan.Crash:
 		what = "had crashed"
-	} else if h.fault.Kind == plan.Hang {
+	case plan.Hang:
 		what = "hung"
 	}
 	if h.actor != "" {
