@@ -25,7 +25,7 @@ func (n *Network) OpenFolder(path string) (*Folder, error) {
 	}
 	if err := n.topology.Save(files.File(output.ResolvedFile), topologies.Changes{}); err != nil {
 		files.Release()
-		return nil, output.WriteError(path, err)
+		return nil, output.Unsaved{Err: output.WriteError(path, err)}
 	}
 	return &Folder{files, n.topology.Plan}, nil
 }

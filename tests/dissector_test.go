@@ -114,3 +114,16 @@ func checkDissection(t *testing.T, folder string, lines []string) {
 		}
 	}
 }
+
+// The capture was written by release 5b7d80f, with link type 149.
+func TestDissectorReadsTheReleasesPLCNB(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts tshark")
+	}
+	text, err := exec.Command(findProgram(t, "tshark"), "-X", "lua_script:../docs/wireshark/rempli.lua",
+		"-r", "testdata/plcnb_5b7d80f.pcapng", "-T", "fields", "-e", "plcnb.checksum_ok").Output()
+	if verdicts := strings.Fields(string(text)); err != nil || len(verdicts) < 10 || len(verdicts) != bytes.Count(text, []byte("\n")) ||
+		slices.ContainsFunc(verdicts, func(ok string) bool { return strings.Trim(strings.ReplaceAll(ok, "True", "1"), "1,") != "" }) {
+		t.Errorf("%v; the checksums of the frames: %q", err, text)
+	}
+}

@@ -82,7 +82,9 @@ func (n network) openFolder(c *cli.Context, files ...string) (_ *rempli.Folder, 
 	if errors.Is(err, output.ErrEarlierRun) {
 		err = fmt.Errorf("%w. Choose another --out, or add --force to replace it", err)
 	}
-	if err != nil {
+	if _, unsaved := errors.AsType[output.Unsaved](err); unsaved {
+		return nil, nil, err
+	} else if err != nil {
 		return nil, nil, badInput(err)
 	}
 	return results, &output.Folder{Path: path}, nil

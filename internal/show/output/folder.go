@@ -138,6 +138,12 @@ func (f *Folder) WriteResult(r *result.Result) error {
 	return nil
 }
 
+// Unsaved is a failure to write into a folder that could be claimed, and so was no bad choice.
+type Unsaved struct{ Err error }
+
+func (u Unsaved) Error() string { return u.Err.Error() }
+func (u Unsaved) Unwrap() error { return u.Err }
+
 // WriteError says what could not be written, why, and what to do.
 func WriteError(path string, err error) error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
