@@ -154,6 +154,7 @@ func (a *adviser) note(t *trial) *trial {
 // search gives the best advice over all variants.
 func (a *adviser) search() (best *trial, _ error) {
 	a.Say("Searching on " + output.Plural(len(a.seeds), "seed") + a.marginWords())
+	a.spent, a.curtailed = 0, false
 	// A stopped search has the advice of the one before until it has any that passes.
 	if a.best != nil {
 		a.best.score = score{gap: 1e-12}
@@ -175,8 +176,8 @@ func (a *adviser) search() (best *trial, _ error) {
 		s := &search{a, v}
 		t, err := s.climb()
 		if err == nil && (best == nil || t.compare(best.score) <= 0) {
-			// A later search is left at least a sixth of the runs.
-			t, err = s.prune(t, a.spent+max((a.budget-a.spent)/2, a.budget/6))
+			// Another band is left at least a quarter of the runs.
+			t, err = s.prune(t, max(a.budget, a.spent+a.budget/4))
 		}
 		if err != nil {
 			return nil, err
@@ -293,12 +294,9 @@ func (a *adviser) tighten(round int, failedShare float64) {
 	if failedShare > often {
 		step += round / 2
 	}
-	if a.drawn() {
-		step += 1 + 2*count(failedShare > often)
-	}
 	switch {
 	case a.guarded:
-		a.floorDB = min(a.floorDB+step, mostDB)
+		a.floorDB = min(a.floorDB+step+1+2*count(failedShare > often), mostDB)
 	case slices.ContainsFunc(a.Plan.Segments, func(s plan.Segment) bool { return s.Medium.Cable != nil || s.Medium.Circuit != nil }):
 		a.weakerDB += float64(step)
 	}

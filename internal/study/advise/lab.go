@@ -25,7 +25,6 @@ type lab struct {
 	results  map[runKey]*result.Result
 	plans    map[partKey]*plan.Plan
 	spent    float64 // in runs of the whole network
-	runs     int
 }
 
 type partKey struct {
@@ -125,7 +124,7 @@ func (l *lab) simulate(a advice, seeds []uint64) error {
 		return err
 	}
 	for i, key := range keys {
-		l.results[key], l.spent, l.runs = results[i], l.spent+float64(len(plans[i].Devices))/float64(len(l.Plan.Devices)), l.runs+1
+		l.results[key], l.spent = results[i], l.spent+float64(len(plans[i].Devices))/float64(len(l.Plan.Devices))
 	}
 	return nil
 }

@@ -193,13 +193,15 @@ func (p *Problem) distance(c Choice, need Need, places Set) (d distance) {
 	l := p.layout(c)
 	for graph, meters := range need {
 		if meters != nil {
-			d = d.plus(p.distanceIn(graph, l, meters, places))
+			d = d.plus(p.distanceIn(graph, l, meters, places, distance{}))
 		}
 	}
 	return d
 }
 
-func (p *Problem) distanceIn(graph int, l layout, meters, places Set) (d distance) {
+// distanceIn may be told the distance with one repeater less, which saves its last and dearest spread:
+// a repeater makes no meter further, and none less hopeless.
+func (p *Problem) distanceIn(graph int, l layout, meters, places Set, before distance) (d distance) {
 	var earlier []Set
 	for repeaters, short := 0, 0; ; repeaters++ {
 		levels := p.spread(p.Graphs[graph].out, l.masters, l.senders, helpersAmong(earlier, places))
@@ -210,6 +212,9 @@ func (p *Problem) distanceIn(graph int, l layout, meters, places Set) (d distanc
 		if short = left; short == 0 || sameLevels(levels, earlier) {
 			d.hopeless = short
 			return d
+		}
+		if repeaters+1 == before.most {
+			return distance{d.sum + before.most*(short-before.hopeless), before.most, before.hopeless}
 		}
 		earlier = levels
 	}

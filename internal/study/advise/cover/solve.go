@@ -144,7 +144,7 @@ func (s *solver) gains(c Choice, eager bool) func(offer int) float64 {
 	l := s.layout(c)
 	for graph, meters := range s.open(c, s.need) {
 		if meters != nil {
-			d := s.distanceIn(graph, l, meters, s.places)
+			d := s.distanceIn(graph, l, meters, s.places, distance{})
 			lacks = append(lacks, lack{graph, d, s.near(graph, l, meters, s.places, d.most)})
 		}
 	}
@@ -158,7 +158,11 @@ func (s *solver) gains(c Choice, eager bool) func(offer int) float64 {
 		o, with, nearer, rescued := s.Offers[offer], s.layout(c.with(offer)), 0, 0
 		for _, now := range lacks {
 			if o.Master && now.hopeless > 0 || now.sum > 0 && (eager || !o.Master) && now.near.Has(o.Point) {
-				then := s.distanceIn(now.graph, with, s.need[now.graph], s.places)
+				before := now.distance
+				if o.Master && now.hopeless > 0 {
+					before = distance{}
+				}
+				then := s.distanceIn(now.graph, with, s.need[now.graph], s.places, before)
 				nearer, rescued = nearer+now.sum-then.sum, rescued+now.hopeless-then.hopeless
 			}
 		}
