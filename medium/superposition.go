@@ -38,19 +38,14 @@ func (s *Superposition) Draw(station int, occasion uint64) uint64 {
 // Audible sets heard to those listeners that hear the frame, before noise.
 // Each frame needs an occasion of its own.
 func (s *Superposition) Audible(senders []int32, listeners Set, occasion uint64, heard Set) {
-	s.AudibleFrom(s.segment.Shard.Now(), senders, listeners, occasion, heard)
-}
-
-// AudibleFrom is [Superposition.Audible] for a frame that begins at another time than now.
-func (s *Superposition) AudibleFrom(start kernel.Time, senders []int32, listeners Set, occasion uint64, heard Set) {
 	clear(s.sending)
 	for _, sender := range senders {
 		s.sending.Add(int(sender))
 	}
-	s.AudibleOf(start, s.sending, listeners, occasion, heard)
+	s.AudibleOf(s.segment.Shard.Now(), s.sending, listeners, occasion, heard)
 }
 
-// AudibleOf is [Superposition.AudibleFrom] for senders that are given as a set.
+// AudibleOf is [Superposition.Audible] for a set of senders, and a frame that begins at start.
 func (s *Superposition) AudibleOf(start kernel.Time, senders, listeners Set, occasion uint64, heard Set) {
 	channel := s.segment.Channel
 	if channel.physical != nil {

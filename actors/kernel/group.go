@@ -6,7 +6,8 @@ import (
 )
 
 // Group advances the shards of one island together, or those of them that
-// live in this process. No shard runs more than the lookahead past another.
+// live in this process. No shard runs more than the lookahead past another,
+// unless that one has only [Routine] ahead.
 type Group struct {
 	shards    []*Shard
 	next      []Time // each shard's earliest event, packed for a quick scan
