@@ -11,12 +11,12 @@ import (
 // message or timer reaches only the incarnation that it was meant for.
 type Cell struct {
 	shard       *Shard
-	context     actor.ReceiverContext // nil once the actor is told to stop
+	invoker     invoker
 	incarnation uint32
 	down        bool
+	stopping    bool // by Proto.Actor's Stop, for good
 	stall       *stall
 
-	invoker     actor.MessageInvoker
 	onWorking   func(working bool)
 	owner, name string
 	produce     func() actor.Actor

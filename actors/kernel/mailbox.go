@@ -5,6 +5,12 @@ import "github.com/asynkron/protoactor-go/actor"
 // mailbox is a cell as Proto.Actor sees it. Posts go to the shard's queue.
 type mailbox Cell
 
+// invoker is Proto.Actor's context of one actor.
+type invoker interface {
+	actor.MessageInvoker
+	actor.ReceiverContext
+}
+
 func (m *mailbox) PostUserMessage(message any) {
 	if lent := &m.shard.envelope; message == any(lent) {
 		message = lent.Message // it was forwarded, and the envelope is about to be used again
@@ -21,15 +27,14 @@ func (m *mailbox) PostSystemMessage(message any) {
 		m.incarnation++
 	default:
 		if _, stops := message.(*actor.Stop); stops {
-			m.context = nil
+			m.stopping = true
 		}
 		m.shard.ready = append(m.shard.ready, delivery{cell: (*Cell)(m), message: message, system: true})
 	}
 }
 
-func (m *mailbox) RegisterHandlers(invoker actor.MessageInvoker, _ actor.Dispatcher) {
-	m.invoker = invoker
-	m.context, _ = invoker.(actor.ReceiverContext)
+func (m *mailbox) RegisterHandlers(context actor.MessageInvoker, _ actor.Dispatcher) {
+	m.invoker, _ = context.(invoker)
 }
 
 func (m *mailbox) Start() {}
@@ -52,20 +57,20 @@ func (c *Cell) invoke(d *delivery) {
 	default:
 		s.running = c
 		s.messages++
-		if _, wrapped := d.message.(*actor.MessageEnvelope); wrapped || c.context == nil {
+		if _, wrapped := d.message.(*actor.MessageEnvelope); wrapped || c.stopping {
 			c.invoker.InvokeUserMessage(d.message)
 			return
 		}
 		// For a live actor InvokeUserMessage adds only what needs the wall clock: receive timeouts and metrics.
 		s.envelope.Message = d.message
-		c.context.Receive(&s.envelope)
+		c.invoker.Receive(&s.envelope)
 	}
 }
 
 // fail hands a panic to the actor's supervisor. An actor at the root has
 // none, and Proto.Actor's fallback would consult the wall clock.
 func (c *Cell) fail(reason any) {
-	if context, ok := c.invoker.(actor.Context); ok && context.Parent() != nil {
+	if c.invoker.Parent() != nil {
 		c.invoker.EscalateFailure(reason, nil)
 	}
 }

@@ -160,8 +160,12 @@ func (s *Shard) runUntilPanic(end Time) (finished bool) {
 			s.recovered(reason)
 		}
 	}()
+	if len(s.ready)+len(s.round) > 0 {
+		if s.drain(); s.now == 0 {
+			s.ready, s.round = nil, nil // starting every actor at once has made them far larger than a run needs
+		}
+	}
 	var e event
-	s.drain()
 	for s.timed.next() < end {
 		s.timed.pop(&e)
 		s.now = e.at

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -80,7 +82,16 @@ func up(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	collectSoonerIfLarge(len(n.Topology().Plan.Devices))
 	return newUpRun(c, n).run()
+}
+
+// collectSoonerIfLarge gives up a little speed for a fifth of the memory, unless the user has tuned the collector.
+func collectSoonerIfLarge(devices int) {
+	const large, percent = 20_000, 60
+	if devices > large && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 func newUpRun(c *cli.Context, n network) *upRun {
