@@ -1,6 +1,7 @@
 # A 16 KiB table to a chain of meters, over links that lose 1%.
 # Right: all 30 arrive.
 variable "meters" { default = 3 }
+variable "by" { default = "repair" } # or multicast, send or nothing
 simulation { duration = "5h" }
 segment "lv" {
   medium "ring" {
@@ -14,6 +15,12 @@ traffic "multicast" "table" {
   size   = 16384
   start  = "1h"
   every  = "20m"
-  count  = 10
-  repair = true
+  count  = var.by == "repair" || var.by == "multicast" ? 10 : 0
+  repair = var.by == "repair"
+}
+traffic "send" "copies" {
+  size  = 16384
+  start = "1h"
+  every = "20m"
+  count = var.by == "send" ? 10 : 0
 }

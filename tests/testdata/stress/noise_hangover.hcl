@@ -1,9 +1,11 @@
 # Ten minutes of noise on one hop. The other blocks read all meters at once, so their max latency is the time to read the street.
 # Right, with the default levels: all 4,000 reads during the noise, and an hour later the street is read within 1.3 times its time before.
 variable "per" { default = 0.1 }
+variable "levels" { default = "learned" }
 variable "meters" { default = 100 }
 simulation { duration = "74h" }
 segment "lv" {
+  rempli { levels = var.levels }
 }
 access_point "ap" {}
 node "meter" { count = var.meters }

@@ -1,9 +1,11 @@
 # One hop, a soft poll that takes 20% of the slots, and half an hour of default noise.
 # Right, with the default levels: everything is delivered.
 variable "per" { default = 0.1 }
+variable "levels" { default = "learned" }
 simulation { duration = "3h" }
 segment "lv" {
   rempli {
+    levels = var.levels
     poll "all" { every = "10s" }
   }
 }
