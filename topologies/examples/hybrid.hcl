@@ -2,7 +2,7 @@
 #
 # One transport layer runs over both. The gateway is a REMPLI slave on the low-voltage
 # line and the PAN coordinator of an IEEE 802.15.4k TRLE network, so the same request
-# takes a fraction of a second to an electricity meter and up to a minute to a water meter.
+# takes a fraction of a second to an electricity meter and a minute or so at worst to a water meter.
 #
 #   remplictl up topo.hcl
 #   remplictl sweep topo.hcl --var beacon_order=7,8,9,10 --seeds 5
