@@ -34,6 +34,18 @@ type Segment struct {
 	Channel  *Channel
 	Use      Use
 	Capture  Capture
+	// Ahead, if set, gives the part of Use that a link layer has counted before its time.
+	Ahead func() Use
+}
+
+// UseSoFar is Use without what is still ahead.
+func (s *Segment) UseSoFar() Use {
+	use := s.Use
+	if s.Ahead != nil {
+		ahead := s.Ahead()
+		use.Frames, use.Busy = use.Frames-ahead.Frames, use.Busy-ahead.Busy
+	}
+	return use
 }
 
 // Use counts what happened on the medium.

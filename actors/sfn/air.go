@@ -42,6 +42,7 @@ type register struct {
 	masters medium.Set // that own the channel
 	master  int        // the only one of them, or nobody
 	floods  []floodMemory
+	entered [2]entry  // down and up
 	asked   reception // the keep-alive last worked out, on its way to the slave
 }
 
@@ -111,7 +112,7 @@ func newAir(c *Config, segment *medium.Segment, slots []*kernel.Cell) *air {
 		orders: orders{working: set(), lots: make([]lot, n)}, rehearsal: rehearsal{had: set()}, superposition: medium.NewSuperposition(segment),
 		listeners: set(), once: set(), twice: set(),
 	}
-	a.noise = rand.New(&a.noiseSource)
+	a.noise, segment.Ahead = rand.New(&a.noiseSource), a.ahead
 	for i, cell := range slots {
 		a.registers[i] = register{cell: cell, slot: -1, masters: set()}
 	}

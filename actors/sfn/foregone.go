@@ -1,7 +1,6 @@
 package sfn
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/remplictl/rempli/actors/kernel"
@@ -13,84 +12,10 @@ import (
 // begins, with the draws that its slots would make. If anything would come of it,
 // that is dropped and the exchange takes its slots as any other.
 
-// rehearsal is the slots of an exchange that is being worked out.
-type rehearsal struct {
-	steps []step
-	heard []uint64 // the hearers of each step, one set after another
-	had   medium.Set
-}
-
-// step is one slot of a flood.
-type step struct {
-	slot          slot
-	first, copies int // of its senders
-}
-
-func (r *rehearsal) hearers(step int) medium.Set { return r.heard[step*len(r.had):][:len(r.had)] }
-
 // undisturbed reports whether only the channel's links decide what becomes of a frame sent in s.
 func (a *air) undisturbed(s slot, channel int) bool {
 	r := &a.registers[channel]
 	return !a.plain && r.slot != s && !r.cell.Down() && !r.cell.Hung() && !a.segment.Channel.Noisy()
-}
-
-// rehearse adds the steps of a flood. It returns the level left when the addressee first hears it, or -1.
-func (a *air) rehearse(sender, addressee int, s slot, level int) (left int) {
-	r, senders, listeners := &a.rehearsal, a.once, a.listeners
-	empty(senders)
-	senders.Add(sender)
-	if level == 0 && addressee != nobody && !a.watched() {
-		r.steps = append(r.steps, step{s, sender, 1})
-		if a.superposition.Hears(a.config.start(s), senders, addressee, occasion(s, sender)) {
-			return 0
-		}
-		return -1
-	}
-	empty(r.had)
-	r.had.Add(sender)
-	left = -1
-	for first, copies := sender, 1; copies > 0; s, level = a.config.after(s, 1), level-1 {
-		var slaves uint64
-		if level > 0 || addressee == nobody {
-			slaves = ^slaves
-		}
-		for w := range listeners {
-			listeners[w] = a.slaves[w] & slaves &^ r.had[w]
-		}
-		if addressee != nobody && left < 0 {
-			listeners.Add(addressee)
-		}
-		for len(r.heard) < (len(r.steps)+1)*len(r.had) {
-			r.heard = append(r.heard, 0)
-		}
-		hearers := r.hearers(len(r.steps))
-		r.steps = append(r.steps, step{s, first, copies})
-		a.superposition.AudibleOf(a.config.start(s), senders, listeners, occasion(s, first), hearers)
-		if addressee != nobody && hearers.Has(addressee) {
-			left = level
-		}
-		if level == 0 {
-			break
-		}
-		for w, heard := range hearers {
-			r.had[w] |= heard
-			senders[w] = heard & a.working[w]
-		}
-		if addressee != nobody {
-			senders.Remove(addressee)
-		}
-		first, copies = count(senders)
-	}
-	return left
-}
-
-func count(stations medium.Set) (first, n int) {
-	for w := len(stations) - 1; w >= 0; w-- {
-		if word := stations[w]; word != 0 {
-			first, n = w<<6|bits.TrailingZeros64(word), n+bits.OnesCount64(word)
-		}
-	}
-	return first, n
 }
 
 // allRest reports whether no slave could call after an invitation of this master, and none is in another shard.
@@ -121,7 +46,7 @@ func (m modem) inviteInVain(s slot, channel int, h *header) bool {
 			}
 		}
 	}
-	a.enter(h, 0, len(r.steps))
+	a.enter(h, channel, 0, len(r.steps))
 	for i, step := range r.steps {
 		rest.keepBack(r.hearers(i), a.working, h.sequence, a.config.start(step.slot+1))
 	}
@@ -162,7 +87,7 @@ func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
 	if spare < 0 {
 		return nil
 	}
-	down, turn := len(r.steps), c.after(s, int(h.level)+1)
+	asking, turn := len(r.steps), c.after(s, int(h.level)+1)
 	left := a.rehearse(slave, m.station, turn, int(h.upLevel))
 	if left < 0 {
 		return nil
@@ -175,8 +100,8 @@ func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
 	reply.header = header{}
 	reply.kind, reply.level, reply.sequence, reply.slave, reply.spare = answer, h.upLevel, h.sequence, h.slave, uint8(spare)
 	reply.status, reply.relayOnly, reply.waiting = rest.shown[slave].status, rest.shown[slave].relayOnly, nothingWaiting
-	a.enter(h, 0, down)
-	a.enter(&reply.header, down, len(r.steps))
+	a.enter(h, channel, 0, asking)
+	a.enter(&reply.header, channel, asking, len(r.steps))
 	reply.level, reply.channel, reply.flood = uint8(left), channel, c.after(turn, int(h.upLevel))
 	reply.slot = c.after(reply.flood, -left)
 	return reply
@@ -185,13 +110,14 @@ func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
 func (a *air) watched() bool { return a.segment.Capture != nil || a.segment.Shard.Traced() }
 
 // enter counts the steps of one flood as sent. Their frames are made only for a capture or a trace.
-func (a *air) enter(h *header, from, to int) {
+func (a *air) enter(h *header, channel, from, to int) {
 	segment, steps := a.segment, a.rehearsal.steps[from:to]
 	sum := uint64(h.slave)<<32 | uint64(h.status)<<16 | uint64(h.sequence)<<8 | uint64(h.exponent)<<4 | uint64(h.kind)
 	for _, step := range steps {
 		sum = kernel.Mix(sum, uint64(step.first)<<32|uint64(step.copies))
 	}
 	segment.Shard.Digest(sum, nil)
+	a.registers[channel].entered[min(from, 1)] = entry{steps[0].slot, len(steps)}
 	segment.Use.Frames += int64(len(steps))
 	segment.Use.Busy += kernel.Time(len(steps)) * a.config.Slot
 	if !a.watched() {
@@ -202,6 +128,27 @@ func (a *air) enter(h *header, from, to int) {
 		a.show(step, lowered.encode(nil, nil), slices.Clone(a.rehearsal.hearers(from+i)))
 		lowered.level--
 	}
+}
+
+// entry is the slots of a flood that was counted as its exchange began.
+type entry struct {
+	first slot
+	slots int
+}
+
+// ahead is those of them that a slot actor would not yet have resolved.
+func (a *air) ahead() (use medium.Use) {
+	c := a.config
+	for i := range a.registers {
+		for _, e := range a.registers[i].entered {
+			for n := range e.slots {
+				if c.start(c.after(e.first, n))+a.offset >= a.segment.Shard.Now() {
+					use.Frames, use.Busy = use.Frames+1, use.Busy+c.Slot
+				}
+			}
+		}
+	}
+	return use
 }
 
 // show gives a step to the capture and the trace at the times when a slot actor would.

@@ -250,3 +250,24 @@ func TestATraceShowsEachRepeatAndChangesNothing(t *testing.T) {
 		t.Errorf("the trace shows %d receptions with a level left, for %d repeats", len(shown), copies)
 	}
 }
+
+func TestARunThatEndsWithinAnExchangeCountsOnlyWhatWasSent(t *testing.T) {
+	c := DefaultConfig()
+	c.KeepAlive = 5 * time.Second
+	rig := linkrig.New(t, &c, linkrig.Setup{Slaves: 5, Model: chain, Channels: c.Interleave})
+	captured, ahead := int64(0), 0
+	tap(rig, &c, func(aired) { captured++ })
+	for rig.Now() < 2*time.Minute {
+		rig.Advance(c.Slot / 2)
+		use := rig.Segment.UseSoFar()
+		if use.Frames != captured || use.Busy != time.Duration(captured)*c.Slot {
+			t.Fatalf("at %v: %+v, and %d frames captured", rig.Now(), use, captured)
+		}
+		if use != rig.Segment.Use {
+			ahead++
+		}
+	}
+	if ahead == 0 {
+		t.Error("no exchange was worked out ahead")
+	}
+}

@@ -155,16 +155,9 @@ func (r *sweepRun) load(vars map[string]string, seed *uint64) (*topologies.Topol
 // varOptions writes the options that give one run its values, ready for a shell.
 func (r *sweepRun) varOptions(vars map[string]string) (text string) {
 	for _, v := range r.options.Variables {
-		text += " --var " + ShellWord(v.Name+"="+vars[v.Name])
+		text += " --var " + output.ShellWord(v.Name+"="+vars[v.Name])
 	}
 	return text
-}
-
-func ShellWord(word string) string {
-	if !strings.ContainsAny(word, " \t\n\"'`\\$&|;<>()[]{}*?!#~") {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
 func (r *sweepRun) openFolder() (err error) {
@@ -286,14 +279,14 @@ func (r *sweepRun) listFailures(w io.Writer, s *sweep.Summary) {
 	listed := 0
 	duration := ""
 	if r.cli.IsSet("duration") {
-		duration = " --duration " + ShellWord(r.cli.String("duration"))
+		duration = " --duration " + output.ShellWord(r.cli.String("duration"))
 	}
 	for _, run := range s.Runs {
 		if len(run.Failures) > 0 && listed < maxListed {
 			if listed++; listed == 1 {
 				fmt.Fprintln(w, "\nFailed runs")
 			}
-			fmt.Fprintf(w, "  %s: remplictl up %s%s%s --seed %d\n", output.Some(run.Failures), ShellWord(r.path), r.varOptions(run.Vars), duration, run.Seed)
+			fmt.Fprintf(w, "  %s: remplictl up %s%s%s --seed %d\n", output.Some(run.Failures), output.ShellWord(r.path), r.varOptions(run.Vars), duration, run.Seed)
 		}
 	}
 	if s.Failed > listed {

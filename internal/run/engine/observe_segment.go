@@ -79,7 +79,7 @@ func (o *segmentObserver) sampleUse(segment *medium.Segment) {
 	step := useStep(o.shard.Layout.Plan)
 	if taken := len(o.report.BusyOverTime); step > 0 && taken < useSamples-1 {
 		o.shard.At(step*kernel.Time(taken+1), func() {
-			o.report.BusyOverTime = append(o.report.BusyOverTime, segment.Use.Busy)
+			o.report.BusyOverTime = append(o.report.BusyOverTime, segment.UseSoFar().Busy)
 			o.sampleUse(segment)
 		})
 	}

@@ -59,7 +59,7 @@ type DeviceReport struct {
 func (s *Shard) report() *Report {
 	r := &Report{
 		Shard: int(s.ID()), Reached: s.Now(), Fingerprint: s.Fingerprint(), Messages: s.Messages(),
-		Use: s.Segment.Use, Circuit: s.circuit, Slaves: s.logins.report(), Devices: map[int]*DeviceReport{},
+		Use: s.Segment.UseSoFar(), Circuit: s.circuit, Slaves: s.logins.report(), Devices: map[int]*DeviceReport{},
 		Traffic: s.office.Report(), Faults: s.faults.report(), Violations: s.Violations(),
 		Events: s.timeline.events, EventsDropped: s.timeline.dropped, History: s.history.History,
 	}

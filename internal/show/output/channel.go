@@ -82,7 +82,7 @@ func circuitNotes(p *plan.Plan, n *circuit.Network) []string {
 
 // ShellWord quotes a text where a shell would need that.
 func ShellWord(text string) string {
-	if strings.ContainsAny(text, " \t'\"$`\\*?;&|<>()#!") {
+	if strings.ContainsAny(text, " \t\n\"'`\\$&|;<>()[]{}*?!#~") {
 		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 	}
 	return text
