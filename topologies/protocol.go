@@ -87,7 +87,7 @@ func (s *site) checkLimits(profile link.Profile) {
 		}
 		s.settings.warnf("", "segment %q has %d devices and room for %d, so the rest will be refused. %s", segment.Name, slaves, profile.Slaves, remedy)
 	} else if profile.Crowd > 0 && slaves > profile.Crowd {
-		s.block.warnf("", "segment %q has %d devices, which is beyond the capacity of %s: with these settings it is not known to form with more than about %d. "+
+		s.block.warnf("", "segment %q has %d devices, which is beyond the capacity of %s: with these settings it may take hours to form, or never form, with more than about %d. "+
 			"Expect devices that do not log in, and a slow run. Split it with bridges, or raise its bit rate.", segment.Name, slaves, segment.Protocol, profile.Crowd)
 	}
 }
