@@ -149,6 +149,9 @@ func (a *adviser) report(p *proof) *Report {
 	if !r.Proved && r.After.Passed == r.After.Runs {
 		r.Headline += " It has failed on other seeds."
 	}
+	if missed := rounded(r.After.MetersMissed.Mean); r.Proved && missed != "0" {
+		r.Headline += fmt.Sprintf(" On average %s of %s are still missed, which the goal allows.", missed, output.Plural(r.After.Meters, "meter"))
+	}
 	r.Notes = a.notes(r)
 	return r
 }

@@ -59,6 +59,7 @@ func (a *adviser) notes(r *Report) (notes []string) {
 		}
 	}
 	add(true, "The goal is that %s.", r.Goal)
+	notes = append(notes, a.shortfalls(r)...)
 	if seeds := r.ProofSeeds; len(seeds) > 0 {
 		add(true, "The figures are from seeds %d to %d, which the search did not use. Brackets give 95%% intervals.", seeds[0], seeds[len(seeds)-1])
 		add(r.Proofs > 1, "This is proof number %d: earlier advice failed, and the search went on%s.", r.Proofs, a.marginWords())
@@ -131,6 +132,9 @@ func (r *Report) WriteText(w io.Writer) {
 	var missed []string
 	for _, m := range r.StillMissed[:min(len(r.StillMissed), mostMeters)] {
 		missed = append(missed, fmt.Sprintf("%s (%s)", m.Device, output.Plural(m.Runs, "run")))
+	}
+	if len(r.StillMissed) > mostMeters {
+		missed = append(missed, "others")
 	}
 	if len(missed) > 0 {
 		fmt.Fprintf(w, "\nStill missed most often: %s.\n", listWords(missed))
