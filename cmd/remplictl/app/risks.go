@@ -82,6 +82,8 @@ func runRisks(c *cli.Context) error {
 			if bar.clear(); beyondLimit > 0 {
 				fmt.Fprintf(c.App.ErrWriter, "Simulating the %s most pressing of %s failures that need it. --runs %d simulates them all.\n",
 					output.Count(runs), output.Count(runs+beyondLimit), runs+beyondLimit)
+			} else if runs > 0 {
+				fmt.Fprintf(c.App.ErrWriter, "Simulating %s.\n", output.Plural(runs, "failure"))
 			}
 		}
 		ranking, stopped := risks.Rank(c.Context, p, options)

@@ -238,6 +238,21 @@ func TestWhatIsBeyondTheLimitIsCalledEstimated(t *testing.T) {
 	if runs != 1 || beyond != 3 || r.Simulated != 1 || r.Islands[0].WatchS != 60 {
 		t.Errorf("%d runs planned, %d beyond the limit: %+v", runs, beyond, r)
 	}
+	if !strings.HasSuffix(r.harms(), "; 3 whose harm is not known.") {
+		t.Error(r.harms())
+	}
+}
+
+// A run of so many messages takes a minute or so.
+func TestFewLongRunsAreMadeByDefault(t *testing.T) {
+	r, err := Rank(context.Background(), parsed(t, twoBridges), Options{Watch: time.Minute, Run: func(ctx context.Context, p *plan.Plan) (*result.Result, error) {
+		r, err := local(ctx, p)
+		r.Engine.Messages = 30_000_000
+		return r, err
+	}})
+	if err != nil || r.Simulated != worstFirst {
+		t.Errorf("%v, with %d simulated", err, r.Simulated)
+	}
 }
 
 func TestThreadsChangeNothing(t *testing.T) {

@@ -15,9 +15,9 @@ const (
 	// The worst effects are simulated even where the links settle what is lost, for
 	// the time after the repair. The first few go before any that the links leave open.
 	worstFirst, worstSimulated = 3, 100
-	// workLimit bounds the simulations by default, in messages between actors. Unlike
-	// a limit on wall time, it gives the same ranking on every machine.
-	workLimit = 1_000_000_000
+	// workLimit bounds the simulations by default, in messages between actors, each of which takes
+	// 0.5 to 4 µs of CPU on a 2-core VM. Unlike a limit on time, it gives the same ranking on every machine.
+	workLimit = 100_000_000
 )
 
 // Options say how a study is made.

@@ -189,9 +189,9 @@ func (s *study) noteParents(ctx context.Context, is *island, calm *plan.Plan) er
 }
 
 // work estimates the messages of a trial with a repair. About half of those of the calm run come with time alone.
-// A message weighs more in an island of many segments: ten times as much with 585, as measured on EPRI circuit 5.
+// A message weighs more in an island of many segments: 1.6 times as much with 585, as measured on EPRI circuit 5.
 func (is *island) work() float64 {
-	const segmentsThatDouble = 60
+	const segmentsThatDouble = 1000
 	messages := float64(is.calm.Engine.Messages) * (1 + (is.strike+2*is.watch).Seconds()/is.calm.SimulatedS) / 2
 	return messages * (1 + float64(len(is.segments))/segmentsThatDouble)
 }

@@ -27,7 +27,7 @@ func (s *study) assumptions(r *Report) []string {
 			r.span(func(is Island) float64 { return is.LateS }))
 	}
 	if len(r.Uncounted) > 0 {
-		add("No part is blamed for the %s that even without a failure cannot be read reliably in half the time that one lasts: %s.",
+		add("No part is blamed for the %s that cannot be read reliably and in time even without a failure. No column counts them, nor the power that they lose: %s.",
 			output.Plural(len(r.Uncounted), "meter"), output.Some(r.Uncounted))
 	}
 	add("The figures are those of seed %d. The file's traffic, duration and expectations are set aside, and any access point may read any meter.", r.Seed)
@@ -75,7 +75,7 @@ func (r *Report) Headline() string {
 	case r.Meters == 0 && len(r.Uncounted) == 0:
 		return "the network has no meters to lose"
 	case r.Meters == 0:
-		return "no meter is read in time even without a failure, so none can be lost. `remplictl up` says why"
+		return "no meter is read in time even without a failure, so none can be lost. `remplictl up` says why, and `remplictl advise` what to install"
 	}
 	worst, meters := &r.Risks[0], output.Plural(r.Meters, "meter")
 	if len(r.Uncounted) > 0 {
@@ -86,6 +86,27 @@ func (r *Report) Headline() string {
 	}
 	return fmt.Sprintf("the worst of %s, that of %s %s, loses %s of %s",
 		output.Plural(len(r.Risks), "failure"), worst.Kind.words(), worst.Title(), output.Count(worst.Lost), meters)
+}
+
+// harms counts the failures by what they do, since the table leaves most of them out.
+func (r *Report) harms() string {
+	var lose, delay, open int
+	for i := range r.Risks {
+		switch risk := &r.Risks[i]; {
+		case risk.Lost > 0:
+			lose++
+		case risk.Delayed > 0:
+			delay++
+		case risk.Basis == Estimated:
+			open++
+		}
+	}
+	harms := fmt.Sprintf("Failures: %s with meters lost; %s with meters only delayed; %s with no harm that shows",
+		output.Count(lose), output.Count(delay), output.Count(len(r.Risks)-lose-delay-open))
+	if open > 0 {
+		harms += fmt.Sprintf("; %s whose harm is not known", output.Count(open))
+	}
+	return harms + "."
 }
 
 // Tally says how many risks rest on each basis.
@@ -118,7 +139,10 @@ func (r *Report) WriteText(w io.Writer, p *plan.Plan) {
 		fmt.Fprintln(w)
 		output.WriteTable(w, 4, rows)
 	}
-	fmt.Fprintf(w, "\n%s\n", r.Tally())
+	if fmt.Fprintln(w); r.Meters > 0 {
+		fmt.Fprintln(w, r.harms())
+	}
+	fmt.Fprintln(w, r.Tally())
 	for _, v := range r.Violations[:min(len(r.Violations), rowsOfAKind)] {
 		with := "without a failure"
 		if v.Part != "" {
