@@ -102,24 +102,56 @@ func (in *input) add(path string) {
 	}
 }
 
-// copies says where each file goes. They keep their places relative to each other.
-func (in *input) copies() []string {
+// Inputs lists the files and folders that were read for the topology, besides its own, by their absolute paths.
+func (t *Topology) Inputs() (paths []string) {
+	for _, in := range t.draft.inputs {
+		paths = append(paths, in.paths...)
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// copies says where in a folder each file goes. They keep their places relative to each other,
+// and take no place that has other contents, since a topology that was saved earlier reads those.
+func (in *input) copies(folder string) []string {
 	root := filepath.Dir(in.paths[0])
 	for _, path := range in.paths {
 		for root != filepath.Dir(root) && !strings.HasPrefix(path, root+string(filepath.Separator)) {
 			root = filepath.Dir(root)
 		}
 	}
-	folder := filepath.Join(InputsFolder, fmt.Sprintf("%08x", uint32(xxhash.Sum64String(in.written))))
 	copies := make([]string, len(in.paths))
-	for i, path := range in.paths {
-		copies[i] = filepath.Join(folder, strings.TrimPrefix(path, root))
+	for number := uint32(xxhash.Sum64String(in.written)); ; number++ {
+		taken := false
+		for i, path := range in.paths {
+			copies[i] = filepath.Join(InputsFolder, fmt.Sprintf("%08x", number), strings.TrimPrefix(path, root))
+			taken = taken || differs(filepath.Join(folder, copies[i]), path)
+		}
+		if !taken {
+			return copies
+		}
 	}
-	return copies
+}
+
+// differs reports whether both files can be read, and have other contents.
+func differs(a, b string) bool {
+	var sums [2]uint64
+	for i, path := range []string{a, b} {
+		file, err := os.Open(path)
+		if err != nil {
+			return false
+		}
+		hash := xxhash.New()
+		if _, err = io.Copy(hash, file); errors.Join(err, file.Close()) != nil {
+			return false
+		}
+		sums[i] = hash.Sum64()
+	}
+	return sums[0] != sums[1]
 }
 
 func (in *input) copyTo(folder string) error {
-	for i, relative := range in.copies() {
+	for i, relative := range in.copies(folder) {
 		if err := copyFile(in.paths[i], filepath.Join(folder, relative)); err != nil {
 			return err
 		}

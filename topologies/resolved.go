@@ -32,8 +32,10 @@ type Changes struct {
 
 // resolved is the source with all that came from outside written in: the
 // variables' values, and the seed and duration that t.Plan has now.
-// Its paths lead to the copies that [Topology.Save] makes.
-func (t *Topology) resolved(changes Changes) []byte { return t.rewrite(changes, t.draft.relocations()) }
+// Its paths lead to the copies that [Topology.Save] makes in a folder.
+func (t *Topology) resolved(changes Changes, folder string) []byte {
+	return t.rewrite(changes, t.draft.relocations(folder))
+}
 
 func (t *Topology) rewrite(changes Changes, edits []edit) []byte {
 	d := &t.draft
@@ -79,12 +81,13 @@ func (t *Topology) rewrite(changes Changes, edits []edit) []byte {
 // Save writes the resolved topology to path and copies the files that it needs
 // into [InputsFolder] beside it, so that the folder can be moved.
 func (t *Topology) Save(path string, changes Changes) error {
+	text := t.resolved(changes, filepath.Dir(path))
 	for _, written := range slices.Sorted(maps.Keys(t.draft.inputs)) {
 		if err := t.draft.inputs[written].copyTo(filepath.Dir(path)); err != nil {
 			return err
 		}
 	}
-	return os.WriteFile(path, t.resolved(changes), 0o666)
+	return os.WriteFile(path, text, 0o666)
 }
 
 // draft is what the resolved topology is made from.
@@ -151,14 +154,15 @@ func literalText(value cty.Value) string {
 }
 
 // relocations point each file attribute at its copy.
-func (d *draft) relocations() []edit {
+func (d *draft) relocations(folder string) []edit {
 	moved := map[*hclsyntax.Attribute]map[string]cty.Value{}
 	for written, in := range d.inputs {
+		copied := cty.StringVal(filepath.ToSlash(in.copies(folder)[0]))
 		for _, user := range in.users {
 			if moved[user] == nil {
 				moved[user] = map[string]cty.Value{}
 			}
-			moved[user][written] = cty.StringVal(filepath.ToSlash(in.copies()[0]))
+			moved[user][written] = copied
 		}
 	}
 	var edits []edit

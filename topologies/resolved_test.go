@@ -1,6 +1,7 @@
 package topologies
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -64,18 +65,18 @@ expect "e" { condition = traffic.s.offered > var.size }`)} {
 
 func TestRenderedFaultsLoadAsTheyWere(t *testing.T) {
 	original := mustParse(t, street+everyFault+`fault "crash" "slots" { target = "lv/*" }`, Options{})
-	text := string(original.resolved(Changes{DropFaults: true, Faults: original.Plan.Faults}))
+	text := string(original.resolved(Changes{DropFaults: true, Faults: original.Plan.Faults}, ""))
 	same(t, "faults", mustParse(t, text, Options{}).Plan.Faults, original.Plan.Faults)
 }
 
 func TestDefaultStartSurvivesAChangeOfDuration(t *testing.T) {
 	original := mustParse(t, street+`traffic "send" "s" {}`, Options{Duration: new(time.Duration(0))})
 	original.Plan.Duration = 3 * time.Minute
-	same(t, "plan", essence(mustParse(t, string(original.resolved(Changes{})), Options{})), essence(original))
+	same(t, "plan", essence(mustParse(t, string(original.resolved(Changes{}, "")), Options{})), essence(original))
 }
 
 func TestTrafficCanBeReplaced(t *testing.T) {
-	text := mustParse(t, street+`traffic "send" "old" {}`, Options{}).resolved(Changes{DropTraffic: true, Append: `traffic "status" "new" {}`})
+	text := mustParse(t, street+`traffic "send" "old" {}`, Options{}).resolved(Changes{DropTraffic: true, Append: `traffic "status" "new" {}`}, "")
 	if traffic := mustParse(t, string(text), Options{}).Plan.Traffic; len(traffic) != 1 || traffic[0].Name != "new" {
 		t.Errorf("got %+v", traffic)
 	}
@@ -104,10 +105,36 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		text := topology.resolved(Changes{})
+		text := topology.resolved(Changes{}, "")
 		again, err := Parse(text, "t.hcl", folder, Options{})
 		if err != nil || !reflect.DeepEqual(essence(again), essence(topology)) {
 			t.Fatalf("the resolved topology differs (%v):\n%s", err, text)
 		}
 	})
+}
+
+func TestSavingKeepsTheInputsOfATopologySavedBefore(t *testing.T) {
+	home, saved := t.TempDir(), t.TempDir()
+	customers := map[string]int{"a.hcl": 1, "b.hcl": 2, "c.hcl": 1}
+	for name, count := range customers {
+		if err := os.WriteFile(filepath.Join(home, "g.csv"), fmt.Appendf(nil, "from,to,length_m,customers\nsub,a,10,%d\n", count), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		topology, err := Parse([]byte("grid \"g\" {\nfile = \"g.csv\"\nsource = \"sub\"\nmeters = \"load\"\n}"), name, home, Options{})
+		if err == nil {
+			err = topology.Save(filepath.Join(saved, name), Changes{})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for name, count := range customers {
+		topology, err := Load(filepath.Join(saved, name), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		same(t, "meters of "+name, topology.Plan.Counts().Nodes, count)
+	}
+	copies, _ := os.ReadDir(filepath.Join(saved, InputsFolder))
+	same(t, "copies", len(copies), 2)
 }

@@ -110,7 +110,7 @@ func prepareAdvice(c *cli.Context) (*adviseRun, *plan.Plan, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := checkOutFile(c, c.String("out"), "advised.hcl"); err != nil {
+	if err := checkOutFile(c, c.String("out"), "advised.hcl", loaded.Inputs()...); err != nil {
 		return nil, nil, err
 	}
 	if len(loaded.Plan.Expectations) == 0 && loaded.Plan.Counts().Nodes == 0 {

@@ -44,7 +44,7 @@ func runFit(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutFile(c, out, "fitted.hcl", measured); err != nil {
+	if err := checkOutFile(c, out, "fitted.hcl", append(topology.Inputs(), measured)...); err != nil {
 		return badInput(err)
 	}
 	measurements, err := fit.Read(measured, topology.Plan)
