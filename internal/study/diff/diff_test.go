@@ -89,7 +89,12 @@ func TestTopologiesAreComparedByWhatTheyState(t *testing.T) {
 			fmt.Sprintf(spans, 10, ""), fmt.Sprintf(spans, 20, "span { from = \"x\" }\n"),
 			`medium "cable" > span { from = "a", to = "b" }: length_m | 10 | 20` + "\n" + `medium "cable" > span | - | { from = "x" }`,
 		},
-		"order":    {"node \"a\" {}\nrepeater \"b\" {}", "repeater \"b\" {}\nnode \"a\" {}", `repeater "b" | after node "a" | before it`},
+		"order": {"node \"a\" {}\nrepeater \"b\" {}", "repeater \"b\" {}\nnode \"a\" {}", `repeater "b" | after node "a" | before it`},
+		"key":   {`dlms "d" { encryption_key = "00000000000000000000000000000001" }`, `dlms "d" { encryption_key = "00000000000000000000000000000002" }`, `dlms "d": encryption_key | (hidden) | (hidden)`},
+		"secret variable": {
+			"variable \"pw\" { default = \"one\" }\ndlms \"d\" { password = var.pw }", "variable \"pw\" { default = \"two\" }\ndlms \"d\" { password = var.pw }",
+			`variable "pw": default | (hidden) | (hidden)` + "\n" + `dlms "d": password | (hidden) | (hidden)`,
+		},
 		"password": {`dlms "d" { password = "one" }`, `dlms "d" { password = "two" }`, `dlms "d": password | (hidden) | (hidden)`},
 	} {
 		if got := given(compare(t, folder{topology: c[0]}, folder{topology: c[1]})); got != c[2] {

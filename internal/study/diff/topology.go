@@ -58,9 +58,23 @@ func content(b *plan.Outline, show func(name, value string) string) string {
 	return "{ " + strings.Join(parts, ", ") + " }"
 }
 
+func isSecret(attribute string) bool {
+	return attribute == "password" || strings.HasSuffix(attribute, "_key")
+}
+
+// holdsSecret reports whether a value is a password or key that a block, or one within it, states.
+func holdsSecret(b *plan.Outline, value string) bool {
+	for name, stated := range b.Attributes {
+		if isSecret(name) && stated == value {
+			return true
+		}
+	}
+	return slices.ContainsFunc(b.Blocks, func(child *plan.Outline) bool { return holdsSecret(child, value) })
+}
+
 // shown is a value for a page that may be mailed.
 func shown(name, value string) string {
-	if name == "password" && value != "" {
+	if isSecret(name) && value != "" {
 		return "(hidden)"
 	}
 	return inputFolder.ReplaceAllString(value, `"`)
@@ -96,10 +110,10 @@ func (d *Diff) compareBlocks(place string, a, b *plan.Outline) {
 			continue
 		}
 		secret := name
-		if a.Type == "variable" && strings.Contains(strings.ToLower(place), "password") {
+		if a.Type == "variable" && (strings.Contains(strings.ToLower(place), "password") || holdsSecret(d.A.outline, was) || holdsSecret(d.B.outline, is)) {
 			secret = "password"
 		}
-		if s := (Setting{place, name, shown(secret, was), shown(secret, is), changeOf(was != "", is != "")}); s.A != s.B || secret == "password" {
+		if s := (Setting{place, name, shown(secret, was), shown(secret, is), changeOf(was != "", is != "")}); s.A != s.B || isSecret(secret) {
 			d.Topology = append(d.Topology, s)
 		}
 	}
