@@ -248,6 +248,54 @@ node "far" { phase = 2 }
 		missingDB := math.Ceil(-*e.Weakest.MarginDB)
 		expectCause(t, street(120+missingDB+2, charger), "far", result.Read, "")
 		expectCause(t, street(120+missingDB-5, charger), "far", result.Disturber, "charger")
-		expectCause(t, street(60, charger), "far", result.TooFar, "")
+		// Where it is too far as well, the shortfall still includes the disturber.
+		both := expectCause(t, street(60, charger), "far", result.TooFar, "", "at the background noise alone", `Also in the way: the disturber "charger"`)
+		if extraDB := *e.Weakest.MarginDB - *both.Weakest.MarginDB; math.Abs(extraDB-60) > 0.2 || strings.Contains(both.Text, "decoy") {
+			t.Errorf("60 dB less signal leaves %v dB less margin: %s", extraDB, both.Text)
+		}
 	})
+}
+
+func TestWhyNamesASecondCause(t *testing.T) {
+	short := func(more string) *rempli.Result { return runSource(t, relayedStreet("rempli", "budget_db = 28", more)) }
+	off := func(target string) string { return faultBlock("power_off", "off", `target = "`+target+`"`) }
+	expectCause(t, short(off("far")), "far", result.NoPower, "off", "Even without that, it is out of reach.")
+	// Without the relay, 1.4 km and a tap lose 71.5 dB.
+	e := expectCause(t, short(off("relay")), "far", result.TooFar, "", "missing 7.0 dB", "Also in the way: relay, which had no power", "missing 43.5 dB")
+	if *e.Weakest.MarginDB != -43.5 {
+		t.Errorf("the margin is %v", *e.Weakest.MarginDB)
+	}
+	if e = expectCause(t, runSource(t, relayedStreet("rempli", "", off("far"))), "far", result.NoPower, "off"); strings.Contains(e.Text, "reach") {
+		t.Errorf("got %s", e.Text)
+	}
+	twoWays := linkedNodes("rempli", "link { path = [\"ap\", \"r-0\", \"far\"] }\nlink { path = [\"ap\", \"r-1\", \"far\"] }", `repeater "r" { count = 2 }`)
+	r := runSource(t, twoWays+off("r-0")+faultBlock("link_down", "cut", `between = ["r-1", "far"]`)+faultBlock("noise", "decoy", `per = 0.01`))
+	expectCause(t, r, "far", result.DeadRelay, "r-0", `it also took the fault "cut".`)
+}
+
+func TestWhyShowsTheLinkThatFailedAboveBridges(t *testing.T) {
+	r := runSource(t, `
+segment "hv" {}
+segment "mv" {}
+segment "lv" {}
+access_point "ap" { segment = "hv" }
+bridge "upper" {
+  upstream   = "hv"
+  downstream = "mv"
+}
+bridge "lower" {
+  upstream   = "mv"
+  downstream = "lv"
+}
+node "far" { segment = "lv" }
+`+askFar+faultBlock("noise", "welder", `segment = "hv"`, `per = 0.97`, `at = "55m"`, `duration = "40m"`))
+	e := expectCause(t, r, "far", result.Noise, "welder")
+	if result.Stations(e.Path) != "ap > upper > lower > far" || e.Weakest.To != "upper" || e.Weakest.PER != 0.97 || e.Master != "lower" {
+		t.Errorf("got %+v, with the weakest link %+v", e, e.Weakest)
+	}
+}
+
+func TestWhyDoesNotCallALineBusyWithOneOperationOnIt(t *testing.T) {
+	hasty := strings.Replace(linkedNodes("g3", `link { between = ["ap", "far"] }`, ""), `"8m"`, `"100ms"`, 1)
+	expectCause(t, runSource(t, hasty), "far", result.Undecided, "", "The timeout of 100ms may be too short")
 }

@@ -70,6 +70,9 @@ func pathTo(r *Result, device string) []Hop {
 	return append(path, first...)
 }
 
+// Flawless reports whether a link loses nothing and has no margin to tell it from other such links.
+func (h *Hop) Flawless() bool { return h.MarginDB == nil && h.PER == 0 }
+
 // WeakerThan compares error rates, and then margins.
 func (h *Hop) WeakerThan(other *Hop) bool {
 	switch {
@@ -92,7 +95,7 @@ func fineText(cause Cause, weakest *Hop) string {
 		text = "It is logged in"
 	}
 	switch {
-	case weakest == nil || weakest.MarginDB == nil && weakest.PER == 0:
+	case weakest == nil || weakest.Flawless():
 		return text + "."
 	case weakest.MarginDB == nil:
 		return text + "; its weakest link loses " + Percent(weakest.PER) + "."

@@ -53,7 +53,7 @@ type Why struct {
 	// The link from the device's Via, without faults and at the typical noise.
 	MarginDB *float64 `json:"margin_db,omitempty"`
 	PER      float64  `json:"per,omitempty"`
-	// Path is the best that was left when it failed, from a master on, if the cause had changed its links.
+	// Path is the best that was left when it failed, from a master on, if the cause had changed its links or a bridge's.
 	Path []Hop `json:"path,omitempty"`
 }
 

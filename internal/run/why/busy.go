@@ -40,7 +40,7 @@ func (q *inquiry) busy() (found *finding, surely bool) {
 		text += fmt.Sprintf(" At least %d other operations were waiting too.", roundDown(q.Waiting))
 	}
 	if queueing {
-		text += " Some that were delivered took more than half as long."
+		text += " Even some that were delivered used over half of their time."
 	}
 	// Where a link layer hands out few slots, air time says little of how full it is.
 	if share >= full {
@@ -84,7 +84,8 @@ func (q *inquiry) busiest() (name string, share, idle float64) {
 				during += part / float64(last+1-first)
 			}
 		}
-		if index == q.Segment && q.At > q.Offered {
+		// The air time during the wait of an operation that was alone is its own.
+		if index == q.Segment && q.At > q.Offered && q.Waiting > 0 {
 			during = float64(q.AirTime) / float64(q.At-q.Offered)
 		}
 		if name == "" || during > share {

@@ -19,6 +19,8 @@ type conditions struct {
 	noiseDB []float64 // of a circuit
 	spoiled []float64 // the share of receptions that noise faults take
 	ceiling []float64 // the strength that this leaves
+
+	disturbed bool
 }
 
 type cut struct{ from, to medium.Set }
@@ -46,7 +48,7 @@ func (s *segment) conditions(now state) *conditions {
 	}
 	c.sever(cables)
 	if c.links.solved != nil {
-		c.noiseDB = c.links.solved.NoiseWith(now.swingDB, disturbers)
+		c.noiseDB, c.disturbed = c.links.solved.NoiseWith(now.swingDB, disturbers), len(disturbers) > 0
 		for i, noise := range c.noiseDB {
 			c.noiseDB[i] = 10 * math.Log10(noise)
 		}

@@ -66,10 +66,12 @@ func (s *segment) onRoute(station int, at time.Duration) *finding {
 }
 
 // along is the chain through some stations.
-func (c *conditions) along(way []int) *chain {
+func (c *conditions) along(way []int) *chain { return c.alongOne(way, bothWays) }
+
+func (c *conditions) alongOne(way []int, frames direction) *chain {
 	link := &chain{station: way[0], strength: c.sound}
 	for _, far := range way[1:] {
-		strength := min(link.strength, c.strength(link.station, far, bothWays))
+		strength := min(link.strength, c.strength(link.station, far, frames))
 		if c.dead.Has(link.station) {
 			strength = noLink
 		}

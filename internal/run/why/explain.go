@@ -26,6 +26,7 @@ type explainer struct {
 	segments  map[int]*segment
 	rings     map[ringKey]*links
 	powered   map[string][]bool
+	toBridges map[int][]result.Hop // each bridge's usual path on its upstream segment
 	gridSpans map[int][]float64
 	visiting  map[int]bool
 	shared    map[alike]*result.Why
@@ -40,6 +41,7 @@ func Explain(p *plan.Plan, r *result.Result, evidence *Evidence) {
 		parents: none(), vias: none(), masters: none(),
 		faults: map[string]*plan.Fault{}, strikesOn: map[int][]*Strike{}, moves: map[int][]Move{}, segments: map[int]*segment{},
 		rings: map[ringKey]*links{}, powered: map[string][]bool{}, visiting: map[int]bool{}, shared: map[alike]*result.Why{},
+		toBridges: map[int][]result.Hop{},
 	}
 	for i := range p.Faults {
 		e.faults[p.Faults[i].Name] = &p.Faults[i]
@@ -100,6 +102,9 @@ func (e *explainer) place(index int) []standing {
 		if first < s.spec.Masters {
 			e.masters[device] = s.spec.Stations[first]
 		}
+		if e.plan.Devices[device].Kind == plan.Bridge {
+			e.toBridges[device] = usualPath(places, s.spec.Masters+station)
+		}
 	}
 	return places
 }
@@ -135,10 +140,12 @@ func (s *segment) explainSlave(station int, places []standing, why *result.Why) 
 	if place.via != plan.None {
 		d.Via, why.MarginDB, why.PER = place.hop.From, place.hop.MarginDB, place.hop.PER
 	}
+	var above []result.Hop
 	switch {
 	case d.Failed > 0 || !d.LoggedIn:
 		found := s.inquire(device, why)
-		if why.Cause, why.Culprit, why.Text = found.cause, found.culprit, found.text; found.path != nil {
+		why.Cause, why.Culprit, why.Text = found.cause, found.culprit, found.text+s.unreachableAnyway(found, station)
+		if above = found.above; found.path != nil {
 			path = found.path
 		}
 	case d.Delivered > 0:
@@ -153,9 +160,34 @@ func (s *segment) explainSlave(station int, places []standing, why *result.Why) 
 		why.Path = path
 		master = slices.IndexFunc(s.spec.Stations[:s.spec.Masters], func(device int) bool { return s.plan.Devices[device].Name == path[0].From })
 	}
-	if master != plan.None {
-		why.CableM = s.cableM(master, station)
+	if master == plan.None {
+		return
 	}
+	why.CableM = s.cableM(master, station)
+	if above != nil && why.Path == nil {
+		if upper := s.pathBelow(above, s.spec.Stations[master]); upper != nil {
+			why.Path = slices.Concat(upper, usualPath(places, station))
+		}
+	}
+}
+
+// pathBelow continues the path that was left to a bridge down to a master, by the usual
+// paths. It is nil if that bridge's path was as usual, or if the master is not below it.
+func (e *explainer) pathBelow(above []result.Hop, master int) []result.Hop {
+	var below []result.Hop
+	for range len(e.toBridges) {
+		if master == plan.None {
+			break
+		}
+		if e.plan.Devices[master].Name == above[len(above)-1].To {
+			if samePath(above, e.toBridges[master]) {
+				break
+			}
+			return slices.Concat(above, below)
+		}
+		below, master = slices.Concat(e.toBridges[master], below), e.masters[master]
+	}
+	return nil
 }
 
 // inquire gives the commonest cause of a device's failures or, if it has none, that of its absence at the end.

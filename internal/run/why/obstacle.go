@@ -16,6 +16,7 @@ type finding struct {
 	culprit string
 	text    string
 	path    []result.Hop // on the device's own segment, if the cause lies in its links
+	above   []result.Hop // to one of its bridges, if the cause lies in the links there
 	// blocks is set if nothing could pass. Otherwise the cause only made failure likelier.
 	blocks   bool
 	lasting  bool    // it lies in the network, and in no fault or disturber
@@ -118,13 +119,15 @@ type place bool
 
 const here, above place = false, true
 
+// tellingDB is the least harm that is held against a hindrance.
+const tellingDB = 1
+
 // blame finds what leaves a station without a sound chain.
 func (s *segment) blame(v *survey, now state, station int, at time.Duration) (*finding, place) {
-	const tellingDB = 1 // less than this is not held against a hindrance
 	clean := s.survey(state{swingDB: now.swingDB})
 	is, couldBe := strengthOf(v.best[station]), strengthOf(clean.best[station])
 	if couldBe < s.hopeless || couldBe < s.sound && is >= s.hopeless && couldBe-is < tellingDB {
-		return clean.shortfall(station), here
+		return v.besides(clean.shortfall(station), clean, now, station), here
 	}
 	cured := s.sound
 	if couldBe < s.sound {
@@ -158,6 +161,9 @@ func (s *segment) blame(v *survey, now state, station int, at time.Duration) (*f
 	}
 	if found.blocks, found.strength = is < s.hopeless, is; v.best[station] != nil {
 		found.path = v.path(v.best[station])
+	}
+	if len(now.hindrances) < many {
+		found.text += s.accomplices(guilty, now, clean.best[station], cures)
 	}
 	if found.cause == result.Disturber || found.cause == result.DeadRelay || found.cause == result.LinkDown {
 		found.text += v.whatWasLeft(station)

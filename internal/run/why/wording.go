@@ -12,19 +12,23 @@ import (
 
 // accuse names the first of some hindrances as the cause, and mentions the rest.
 func (s *segment) accuse(guilty []int, at time.Duration) *finding {
-	const named = 3
 	found := s.charge(s.hindrances[guilty[0]], at)
-	var others []string
-	for _, number := range guilty[1:min(len(guilty), named+1)] {
-		others = append(others, s.called(s.hindrances[number]))
-	}
-	if more := len(guilty) - 1 - named; more > 0 {
-		others = append(others, fmt.Sprintf("%d more", more))
-	}
-	if len(others) > 0 {
-		found.text += " Also in the way: " + strings.Join(others, ", ") + "."
+	if len(guilty) > 1 {
+		found.text += " Also in the way: " + s.listed(guilty[1:]) + "."
 	}
 	return found
+}
+
+func (s *segment) listed(numbers []int) string {
+	const named = 3
+	var names []string
+	for _, number := range numbers[:min(len(numbers), named)] {
+		names = append(names, s.called(s.hindrances[number]))
+	}
+	if more := len(numbers) - named; more > 0 {
+		names = append(names, fmt.Sprintf("%d more", more))
+	}
+	return strings.Join(names, ", ")
 }
 
 func (s *segment) called(h hindrance) string {
@@ -83,6 +87,9 @@ func (s *segment) behind(master int, bridge *finding) *finding {
 		return nil
 	}
 	found, name := *bridge, s.name(master)
+	if bridge.path != nil {
+		found.above = bridge.path
+	}
 	found.path, found.text = nil, fmt.Sprintf("It is behind the bridge %s, of which this holds: %s", name, bridge.text)
 	if own, isOwn := strings.CutPrefix(bridge.text, "It "); isOwn {
 		found.text = fmt.Sprintf("Its bridge %s %s", name, own)
@@ -140,7 +147,9 @@ func (v *survey) linkText(link *chain, station int) string {
 		return what + " loses " + result.Percent(hop.PER) + " of its frames"
 	}
 	hour := ""
-	if v.links.solved != nil {
+	if n := v.links.solved; n != nil && len(n.Disturbers) > 0 && !v.disturbed {
+		hour = " at the background noise alone"
+	} else if n != nil {
 		hour = " at the noise when it failed"
 	}
 	if *hop.MarginDB >= 0 {

@@ -109,7 +109,7 @@ func WriteCauses(w io.Writer, r *result.Result, most int) bool {
 		}
 	}
 	if len(groups) > most {
-		fmt.Fprintf(w, "  ... and %s more in devices.csv\n", Count(len(groups)-most))
+		fmt.Fprintf(w, "  ... and %s, which remplictl why DIR lists\n", Plural(len(groups)-most, "more cause"))
 	}
 	return true
 }

@@ -122,7 +122,7 @@ func (a *Account) Write(w io.Writer) error {
 	}
 	add("Logged in", a.logins())
 	add("Parent", a.device.Parent)
-	if link := a.Weakest; link != nil {
+	if link := a.Weakest; link != nil && !link.Flawless() {
 		add("Weakest link", link.From+" to "+link.To+": "+strength(link))
 	}
 	WriteTable(&text, 2, facts)
@@ -188,8 +188,11 @@ func (a *Account) writePath(w io.Writer) {
 		if hop.MarginDB != nil {
 			row[2] = result.Decibels(*hop.MarginDB)
 		}
-		if hop == a.Weakest && len(a.Path) > 1 {
+		if hop == a.Weakest && len(a.Path) > 1 && !hop.Flawless() {
 			row[4] = "weakest"
+		}
+		if hop.From == a.Culprit && slices.Contains([]result.Cause{result.DeadRelay, result.BridgeDown, result.AccessPointDown}, a.Cause) {
+			row[0] += " (was down)"
 		}
 		rows = append(rows, row)
 	}

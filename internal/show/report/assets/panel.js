@@ -41,10 +41,14 @@ const lossText = (per) => `${per > 0 && per < 1 ? Math.min(Math.max(Math.round(p
 /** @param {Hop} hop */
 const marginText = ({ margin_db, per }) => (margin_db === null ? lossText(per) : `${decibelText(Math.abs(margin_db))} ${margin_db < 0 ? "missing" : "to spare"}`);
 
+/** Among links without dB that all lose nothing, none is the weakest. @param {Explanation} why */
+const weakestOf = ({ weakest_link: link }) => (link && (link.margin_db !== null || link.per > 0) ? link : null);
+
 /** The way from the access point, with the margin of each link. @param {Explanation} why @param {(name: string) => Node} linkTo */
-function pathParts({ path, weakest_link, routed, fine }, linkTo) {
+function pathParts(why, linkTo) {
+  const { path, routed, fine } = why;
   if (!path?.length) return [];
-  const hops = path.map((hop) => element("li", hop.to !== weakest_link?.to ? "" : fine ? "weakest" : "weakest failing", linkTo(hop.to), element("span", "", marginText(hop))));
+  const hops = path.map((hop) => element("li", hop.to !== weakestOf(why)?.to ? "" : fine ? "weakest" : "weakest failing", linkTo(hop.to), element("span", "", marginText(hop))));
   return [element("h4", "", routed ? "Path, at the end" : "Best path, from the links"), element("ol", "path", element("li", "", linkTo(path[0].from)), ...hops)];
 }
 
@@ -71,7 +75,7 @@ function devicePanel(network, site, state, linkTo) {
   ];
   if (!state) return [...parts, factList([["In the grid file", site.label]])];
   const { members, why } = state;
-  const weakest = why?.weakest_link;
+  const weakest = why && weakestOf(why);
   if (why) parts.push(element("p", why.fine ? "cause" : "cause failing", why.text));
   parts.push(
     factList([
