@@ -76,7 +76,8 @@ function devicePanel(network, site, state, linkTo) {
   if (!state) return [...parts, factList([["In the grid file", site.label]])];
   const { members, why } = state;
   const weakest = why && weakestOf(why);
-  if (why) parts.push(element("p", why.fine ? "cause" : "cause failing", why.text));
+  // The pill above follows the slider, and nothing below it does.
+  if (why) parts.push(element("h4", "", "Over the whole run"), element("p", why.fine ? "cause" : "cause failing", why.text));
   parts.push(
     factList([
       ["In the grid file", why?.grid_name || site.label],
