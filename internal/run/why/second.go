@@ -15,8 +15,7 @@ func (v *survey) besides(found *finding, clean *survey, now state, station int) 
 	}
 	way := best.stations()
 	harms := func(numbers []int) bool {
-		v.work += len(numbers)
-		return v.segment.conditions(state{numbers, now.swingDB}).alongOne(way, best.way).strength <= best.strength-tellingDB
+		return v.under(state{numbers, now.swingDB}).alongOne(way, best.way).strength <= best.strength-tellingDB
 	}
 	if !harms(now.hindrances) {
 		return found
@@ -26,6 +25,20 @@ func (v *survey) besides(found *finding, clean *survey, now state, station int) 
 		found.path = v.path(left)
 	}
 	return found
+}
+
+// under is the conditions of a state. Neighbours ask for the same few, so those are kept.
+func (s *segment) under(part state) *conditions {
+	const kept = 64
+	s.work += len(part.hindrances)
+	key := part.key(noLink)
+	if s.partial[key] == nil {
+		if len(s.partial) == kept {
+			clear(s.partial)
+		}
+		s.partial[key] = s.conditions(part)
+	}
+	return s.partial[key]
 }
 
 // accomplices names other hindrances without which the guilty ones would have done no harm, if there are any.

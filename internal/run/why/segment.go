@@ -28,6 +28,7 @@ type segment struct {
 	numbers    map[hindrance]int
 	severed    map[string]*links
 	surveys    map[string]*survey
+	partial    map[string]*conditions
 	distances  map[int][]float64
 	work       int
 }
@@ -47,7 +48,7 @@ func (e *explainer) segment(index int) *segment {
 		explainer: e, index: index, spec: spec, profile: spec.Profile(), strikes: e.strikesOn[index],
 		whole:   e.linksOf(&spec.Medium, len(spec.Stations), e.Shards[index].Solved),
 		inForce: map[int][]int{}, numbers: map[hindrance]int{}, severed: map[string]*links{},
-		surveys: map[string]*survey{}, distances: map[int][]float64{},
+		surveys: map[string]*survey{}, partial: map[string]*conditions{}, distances: map[int][]float64{},
 	}
 	s.hopeless, s.sound = s.whole.scale.strength(hopelessPER), s.whole.scale.strength(soundPER)
 	for _, strike := range s.strikes {

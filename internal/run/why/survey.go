@@ -56,12 +56,8 @@ func (s *segment) survey(now state) *survey { return s.surveyDownTo(noLink, now)
 
 // surveyDownTo follows no chain further that is weaker than least, which spares most of the work.
 func (s *segment) surveyDownTo(least float64, now state) *survey {
-	key := binary.AppendVarint(make([]byte, 0, 32), int64(math.Round(now.swingDB*10)))
-	key = binary.AppendUvarint(key, math.Float64bits(least))
-	for _, number := range now.hindrances {
-		key = binary.AppendUvarint(key, uint64(number))
-	}
-	if known := s.surveys[string(key)]; known != nil {
+	key := now.key(least)
+	if known := s.surveys[key]; known != nil {
 		return known
 	}
 	v := &survey{conditions: s.conditions(now), obstacles: map[int]*finding{}}
@@ -69,9 +65,18 @@ func (s *segment) surveyDownTo(least float64, now state) *survey {
 		clear(s.surveys)
 	}
 	if v.best = v.chains(s.profile.Hops, least); !s.exhausted() {
-		s.surveys[string(key)] = v
+		s.surveys[key] = v
 	}
 	return v
+}
+
+func (now state) key(least float64) string {
+	key := binary.AppendVarint(make([]byte, 0, 32), int64(math.Round(now.swingDB*10)))
+	key = binary.AppendUvarint(key, math.Float64bits(least))
+	for _, number := range now.hindrances {
+		key = binary.AppendUvarint(key, uint64(number))
+	}
+	return string(key)
 }
 
 // chains gives the worse of each station's two directions, where the link layer lets them take different ways.
