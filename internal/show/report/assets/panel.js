@@ -77,7 +77,7 @@ function devicePanel(network, site, state, linkTo) {
   const { members, why } = state;
   const weakest = why && weakestOf(why);
   // The pill above follows the slider, and nothing below it does.
-  if (why) parts.push(element("h4", "", "Over the whole run"), element("p", why.fine ? "cause" : "cause failing", why.text));
+  if (why) parts.push(element("h4", "", "After the run"), element("p", why.fine ? "cause" : "cause failing", why.text));
   parts.push(
     factList([
       ["In the grid file", why?.grid_name || site.label],
