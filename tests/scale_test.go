@@ -4,6 +4,8 @@ package tests
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -71,7 +73,21 @@ func BenchmarkSplit(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			r := benchmarkRig(b)
 			b.ReportMetric(r.measure(b.N, c.file, c.options+" --cluster "+r.workers(1)[0].address).wallS, "whole-s")
-			b.ReportMetric(r.measure(b.N, c.file, c.options+" --cluster "+r.workers(2)[0].address).wallS, "split-s")
+			b.ReportMetric(r.measure(b.N, askingForASplit(b, c.file), c.options+" --cluster "+r.workers(2)[0].address).wallS, "split-s")
 		})
 	}
+}
+
+func askingForASplit(b *testing.B, file string) string {
+	b.Helper()
+	text, err := os.ReadFile(file)
+	before, after, found := strings.Cut(string(text), "simulation {\n")
+	if err != nil || !found {
+		b.Fatalf("%s has no simulation block: %v", file, err)
+	}
+	changed := filepath.Join(b.TempDir(), filepath.Base(file))
+	if err := os.WriteFile(changed, []byte(before+"simulation {\nsplit = true\n"+after), 0o666); err != nil {
+		b.Fatal(err)
+	}
+	return changed
 }
