@@ -42,8 +42,10 @@ type register struct {
 	masters medium.Set // that own the channel
 	master  int        // the only one of them, or nobody
 	floods  []floodMemory
-	entered [2]entry  // down and up
-	asked   reception // the keep-alive last worked out, on its way to the slave
+
+	// Of the floods last worked out in one step, down and up:
+	entered  [2]entry
+	arriving [2]reception
 }
 
 // floodMemory is the modems' duplicate filter: who has had a copy of one flood.

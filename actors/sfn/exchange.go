@@ -67,6 +67,9 @@ func (m *master) attempt(l *lane, s slot) {
 	if m.inconsequential(l) && m.modem.inviteInVain(s, l.channel, &h) {
 		return
 	}
+	if e.purpose == polling && m.modem.pollAtOnce(s, l.channel, &h) {
+		return
+	}
 	if e.purpose == keepingAlive && e.retries == 0 {
 		if reply := m.modem.keepAliveAtOnce(s, l.channel, &h); reply != nil {
 			m.hear(reply)

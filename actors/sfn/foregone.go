@@ -10,7 +10,8 @@ import (
 // Idle time is invitations that nobody answers and keep-alives that bring no news.
 // Modems at rest need no actor for either, so such an exchange is worked out as it
 // begins, with the draws that its slots would make. If anything would come of it,
-// that is dropped and the exchange takes its slots as any other.
+// that is dropped and the exchange takes its slots as any other. The floods of a
+// periodic poll that finds nothing are worked out likewise, one direction at a time.
 
 // undisturbed reports whether only the channel's links decide what becomes of a frame sent in s.
 func (a *air) undisturbed(s slot, channel int) bool {
@@ -92,11 +93,9 @@ func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
 	if left < 0 {
 		return nil
 	}
-	asked, reply := &a.registers[channel].asked, &a.reply
-	asked.header, asked.channel, asked.flood, asked.answered = *h, channel, c.after(turn, -1), true
-	asked.level, asked.slot = uint8(spare), c.after(asked.flood, -spare)
-	a.cells[slave].At(c.start(asked.slot+1), asked)
+	a.arrive(slave, h, s, channel, spare).answered = true
 
+	reply := &a.reply
 	reply.header = header{}
 	reply.kind, reply.level, reply.sequence, reply.slave, reply.spare = answer, h.upLevel, h.sequence, h.slave, uint8(spare)
 	reply.status, reply.relayOnly, reply.waiting = rest.shown[slave].status, rest.shown[slave].relayOnly, nothingWaiting
@@ -105,6 +104,39 @@ func (m modem) keepAliveAtOnce(s slot, channel int, h *header) *reception {
 	reply.level, reply.channel, reply.flood = uint8(left), channel, c.after(turn, int(h.upLevel))
 	reply.slot = c.after(reply.flood, -left)
 	return reply
+}
+
+// pollAtOnce works out the flood of an empty request, and answerAtOnce that of the empty answer
+// to it. Both ends are actors as ever, and get their frames at the usual time.
+func (m modem) pollAtOnce(s slot, channel int, h *header) bool {
+	slave, known := m.air.bySerial[h.slave]
+	return known && m.floodAtOnce(int(slave), s, channel, h)
+}
+
+func (m modem) answerAtOnce(s slot, channel int, h *header) bool {
+	return m.floodAtOnce(m.air.registers[channel].master, s, channel, h)
+}
+
+func (m modem) floodAtOnce(to int, s slot, channel int, h *header) bool {
+	a := m.air
+	if to == nobody || a.afar.Has(to) || !a.undisturbed(s, channel) {
+		return false
+	}
+	a.rehearsal.steps = a.rehearsal.steps[:0]
+	if left := a.rehearse(m.station, to, s, int(h.level)); left >= 0 {
+		a.arrive(to, h, s, channel, left)
+	}
+	a.enter(h, channel, 0, len(a.rehearsal.steps))
+	return true
+}
+
+// arrive has a frame that was sent in s reach its addressee in the slot that leaves it that level.
+func (a *air) arrive(to int, h *header, s slot, channel, left int) *reception {
+	c, rx := a.config, &a.registers[channel].arriving[h.kind.direction()]
+	rx.header, rx.channel, rx.flood, rx.foreseen, rx.answered = *h, channel, c.after(s, int(h.level)), true, false
+	rx.level, rx.slot = uint8(left), c.after(rx.flood, -left)
+	a.cells[to].At(c.start(rx.slot+1), rx)
+	return rx
 }
 
 func (a *air) watched() bool { return a.segment.Capture != nil || a.segment.Shard.Traced() }
@@ -117,7 +149,7 @@ func (a *air) enter(h *header, channel, from, to int) {
 		sum = kernel.Mix(sum, uint64(step.first)<<32|uint64(step.copies))
 	}
 	segment.Shard.Digest(sum, nil)
-	a.registers[channel].entered[min(from, 1)] = entry{steps[0].slot, len(steps)}
+	a.registers[channel].entered[h.kind.direction()] = entry{steps[0].slot, len(steps)}
 	segment.Use.Frames += int64(len(steps))
 	segment.Use.Busy += kernel.Time(len(steps)) * a.config.Slot
 	if !a.watched() {

@@ -41,6 +41,13 @@ const (
 
 func (k kind) upward() bool { return k >= answer }
 
+func (k kind) direction() int {
+	if k.upward() {
+		return up
+	}
+	return down
+}
+
 // header is what precedes the payload.
 type header struct {
 	kind  kind

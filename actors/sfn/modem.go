@@ -15,6 +15,7 @@ type reception struct {
 	// new frame from a copy.
 	flood    slot
 	payload  []byte
+	foreseen bool // its flood was worked out in one step
 	answered bool // by the modem, for a slave at rest
 }
 

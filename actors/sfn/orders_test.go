@@ -64,9 +64,20 @@ func TestOrdersLeaveEveryFrameAsItIs(t *testing.T) {
 		}
 	}
 	idle := func(rig *linkrig.Rig, _ *rand.Rand) { rig.Advance(6 * time.Minute) }
-	for seed := range uint64(8) {
+	polled := func(rig *linkrig.Rig, random *rand.Rand) {
+		for range 200 {
+			rig.Advance(time.Duration(random.Int64N(int64(time.Second))))
+			master, slave := rig.Masters[random.IntN(len(rig.Masters))], rig.Slaves[random.IntN(len(rig.Slaves))]
+			if slave.Send(master.Serial, link.Normal, 8); random.IntN(4) == 0 {
+				master.Send(slave.Serial, link.Normal, 8)
+			}
+		}
+	}
+	for seed := range uint64(12) {
 		c, happen := DefaultConfig(), idle
-		if c.Interleave = []int{1, 2, 4, 4}[seed%4]; seed >= 4 {
+		if c.Interleave = []int{1, 2, 4, 4}[seed%4]; seed >= 8 {
+			happen, c.Polls = polled, []Poll{backToBack}
+		} else if seed >= 4 {
 			happen = eventful
 		}
 		run := func(layer link.Layer) (frames []string, messages uint64) {
@@ -253,7 +264,7 @@ func TestATraceShowsEachRepeatAndChangesNothing(t *testing.T) {
 
 func TestARunThatEndsWithinAnExchangeCountsOnlyWhatWasSent(t *testing.T) {
 	c := DefaultConfig()
-	c.KeepAlive = 5 * time.Second
+	c.KeepAlive, c.Polls = 5*time.Second, []Poll{{Name: "one", Every: 3 * time.Second, Slaves: 1}}
 	rig := linkrig.New(t, &c, linkrig.Setup{Slaves: 5, Model: chain, Channels: c.Interleave})
 	captured, ahead := int64(0), 0
 	tap(rig, &c, func(aired) { captured++ })

@@ -25,18 +25,18 @@ func (r *rehearsal) hearers(step int) medium.Set { return r.heard[step*len(r.had
 func (a *air) rehearse(sender, addressee int, s slot, level int) (left int) {
 	r, senders, listeners := &a.rehearsal, a.once, a.listeners
 	empty(senders)
-	senders.Add(sender)
-	if level == 0 && addressee != nobody && !a.watched() {
-		r.steps = append(r.steps, step{s, sender, 1})
-		if a.superposition.Hears(a.config.start(s), senders, addressee, occasion(s, sender)) {
-			return 0
-		}
-		return -1
-	}
 	empty(r.had)
+	senders.Add(sender)
 	r.had.Add(sender)
 	left = -1
 	for first, copies := sender, 1; copies > 0; s, level = a.config.after(s, 1), level-1 {
+		if level == 0 && addressee != nobody && !a.watched() {
+			r.steps = append(r.steps, step{s, first, copies})
+			if left < 0 && a.superposition.Hears(a.config.start(s), senders, addressee, occasion(s, first)) {
+				left = 0
+			}
+			break
+		}
 		var slaves uint64
 		if level > 0 || addressee == nobody {
 			slaves = ^slaves

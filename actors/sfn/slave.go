@@ -26,10 +26,12 @@ type slave struct {
 
 // turn is a slot in which the slave is to answer or call.
 type turn struct {
-	slot    slot
-	session *session
-	memory  *exchangeMemory // nil if the answer takes no payload
-	header  header
+	slot     slot
+	session  *session
+	memory   *exchangeMemory // nil if the answer takes no payload
+	header   header
+	channel  int
+	foreseen bool // as its request was
 }
 
 // A slot that a hung slave has missed is gone.
@@ -214,7 +216,7 @@ func (s *slave) reserve(at *session, rx *reception, k kind) *turn {
 	if t.slot > rx.slot {
 		t = new(turn)
 	}
-	*t = turn{slot: s.config.after(rx.flood, 1), session: at}
+	*t = turn{slot: s.config.after(rx.flood, 1), session: at, channel: rx.channel, foreseen: rx.foreseen}
 	t.header = header{kind: k, level: rx.upLevel, sequence: rx.sequence, slave: s.serial, spare: rx.level, relayOnly: s.relayOnly}
 	s.socket.Cell.At(s.config.commitTime(t.slot), t)
 	return t
@@ -246,8 +248,10 @@ func (s *slave) speak(t *turn) {
 	} else {
 		s.socket.Observer.Counters().ManagementBits += s.config.frameBits()
 	}
-	s.floods[s.config.channel(t.slot)] = uint32(s.config.after(t.slot, int(h.level)))
-	s.modem.transmit(t.slot, h, payload)
+	s.floods[t.channel] = uint32(s.config.after(t.slot, int(h.level)))
+	if !t.foreseen || len(payload) > 0 || !s.modem.answerAtOnce(t.slot, t.channel, h) {
+		s.modem.transmit(t.slot, h, payload)
+	}
 }
 
 func (s *slave) logout(at *session, reason string) {
