@@ -100,9 +100,7 @@ func (a *air) repeat(heard *signal) {
 	}
 	next := a.config.after(heard.rx.slot, 1)
 	copied := a.signal(next, heard.rx.channel)
-	for w, repeaters := range a.once {
-		copied.senders[w] = repeaters
-	}
+	copy(copied.senders, a.once)
 	copied.repeated, copied.addressee = true, heard.addressee
 	copied.frame = lower(copied.frame, heard.frame)
 	copied.rx = heard.rx
