@@ -134,8 +134,16 @@ func TestEveryExamplePlanSurvivesTheWire(t *testing.T) {
 		plans = append(plans, must(topologies.Load(path, topologies.Options{})).Plan)
 	}
 	for _, p := range plans {
+		// Only the caller needs these: to show a grid, and to advise.
+		p.Advice = plan.Advice{}
+		for i := range p.Segments {
+			p.Segments[i].Medium.Spots = nil
+		}
 		for i := range p.Grids {
-			p.Grids[i].Summary = plan.GridSummary{} // only the caller shows it
+			p.Grids[i].Summary = plan.GridSummary{}
+			for bus := range p.Grids[i].Buses {
+				p.Grids[i].Buses[bus].Place = nil
+			}
 		}
 		var back plan.Plan
 		if err := errors.Join(decode(encode(p), &back), back.Rebuild(plan.Parts{})); err != nil || !reflect.DeepEqual(p, &back) {
