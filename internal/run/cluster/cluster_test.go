@@ -137,7 +137,7 @@ func TestEveryExamplePlanSurvivesTheWire(t *testing.T) {
 		// Only the caller needs these: to show a grid, and to advise.
 		p.Advice = plan.Advice{}
 		for i := range p.Segments {
-			p.Segments[i].Medium.Spots = nil
+			p.Segments[i].Medium.Spots, p.Segments[i].Block = nil, ""
 		}
 		for i := range p.Grids {
 			p.Grids[i].Summary = plan.GridSummary{}
