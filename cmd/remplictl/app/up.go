@@ -86,9 +86,9 @@ func up(c *cli.Context) error {
 	return newUpRun(c, n).run()
 }
 
-// collectSoonerIfLarge gives up a little speed for a fifth of the memory, unless the user has tuned the collector.
+// collectSoonerIfLarge gives up a little speed to save memory, unless the user has tuned the collector.
 func collectSoonerIfLarge(devices int) {
-	const large, percent = 20_000, 60
+	const large, percent = 20_000, 40
 	if devices > large && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(percent)
 	}
