@@ -74,6 +74,9 @@ func TestOrdersLeaveEveryFrameAsItIs(t *testing.T) {
 		}
 	}
 	for seed := range uint64(12) {
+		if testing.Short() && seed%4 != 1 {
+			continue
+		}
 		c, happen := DefaultConfig(), idle
 		if c.Interleave = []int{1, 2, 4, 4}[seed%4]; seed >= 8 {
 			happen, c.Polls = polled, []Poll{backToBack}
