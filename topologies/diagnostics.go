@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/hashicorp/hcl/v2"
+
+	"github.com/remplictl/rempli/internal/text/textfile"
 )
 
 // Diagnostic is one mistake or warning.
@@ -30,7 +31,7 @@ func (d Diagnostic) String() string {
 	if d.Line > 0 {
 		place = fmt.Sprintf("%s:%d:%d", d.File, d.Line, d.Column)
 	}
-	return fmt.Sprintf("%s: %s%s", severity, printable(place+": "+d.Message), d.snippet)
+	return fmt.Sprintf("%s: %s%s", severity, textfile.Printable(place+": "+d.Message), d.snippet)
 }
 
 // Diagnostics are in the order of the file.
@@ -137,8 +138,8 @@ func (r *reporter) snippet(at hcl.Range) string {
 	}
 	start := min(at.Start.Byte, len(r.source))
 	rest, _, _ := bytes.Cut(r.source[start:], []byte("\n"))
-	before := []rune(printable(string(r.source[bytes.LastIndexByte(r.source[:start], '\n')+1 : start])))
-	after := []rune(printable(string(rest)))
+	before := []rune(textfile.Printable(string(r.source[bytes.LastIndexByte(r.source[:start], '\n')+1 : start])))
+	after := []rune(textfile.Printable(string(rest)))
 	marked := len([]rune(string(rest[:max(0, min(at.End.Byte-start, len(rest)))])))
 	if len(before) > beforeRunes {
 		before = append([]rune("..."), before[len(before)-beforeRunes:]...)
@@ -148,14 +149,4 @@ func (r *reporter) snippet(at hcl.Range) string {
 	}
 	return fmt.Sprintf("\n%5d | %s%s\n      | %s%s", at.Start.Line, string(before), string(after),
 		strings.Repeat(" ", len(before)), strings.Repeat("^", max(1, min(marked, len(after)))))
-}
-
-// printable keeps a file's text from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/text/expression"
+	"github.com/remplictl/rempli/internal/text/textfile"
 )
 
 // Fault checks a fault as if it were a block of the file, and leaves t as it is.
@@ -48,7 +49,7 @@ func (t *Topology) Fault(kind, name string, attributes map[string]any) (*plan.Fa
 	var mistakes []string
 	for _, found := range l.diagnostics() {
 		if !found.Warning {
-			mistakes = append(mistakes, printable(found.Message))
+			mistakes = append(mistakes, textfile.Printable(found.Message))
 		}
 	}
 	switch {

@@ -9,6 +9,7 @@ import (
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // absence explains a device that could not be reached although its links were not blocked throughout.
@@ -76,7 +77,7 @@ func (q *inquiry) issuerDown() *finding {
 // late explains a device on the path that had not yet logged in for the first time.
 func (q *inquiry) late(device int, weak bool) *finding {
 	s, d := q.segment(q.plan.Devices[device].Upstream), q.devices[device]
-	joined, subject := seconds(d.FirstLoginS), "It"
+	joined, subject := duration.OfSeconds(d.FirstLoginS), "It"
 	// The news of a login takes a while to pass the bridges.
 	if d.Logins > 0 && joined+s.profile.Timeout/10 < q.Offered || q.Since > 0 {
 		return nil
@@ -88,7 +89,7 @@ func (q *inquiry) late(device int, weak bool) *finding {
 		subject = "Its bridge " + q.plan.Devices[device].Name
 	}
 	measured, end := q.result.Segments[s.spec.Name], q.Shards[s.index].Reached
-	found, lastJoined := &finding{cause: result.NotJoined}, seconds(measured.FormationS)
+	found, lastJoined := &finding{cause: result.NotJoined}, duration.OfSeconds(measured.FormationS)
 	switch {
 	case weak && q.At > s.profile.Formation:
 		return nil
@@ -139,8 +140,6 @@ func (q *inquiry) relaysAndSelf() (devices []int) {
 	slices.Reverse(devices)
 	return devices
 }
-
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
 // loggedOut is the time of the latest logout that the device had not made good when the operation began.
 func (q *inquiry) loggedOut(device int) (at time.Duration, isOut bool) {

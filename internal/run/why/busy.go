@@ -7,6 +7,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // busy is the line's load as a suspect, or nil. Retries on a bad link also fill a line,
@@ -61,7 +62,7 @@ func (q *inquiry) tooSlow(block *plan.Traffic, wait time.Duration) *finding {
 		if block.Kind == plan.Request {
 			bytes += block.ResponseSize
 		}
-		if least := seconds(8 * float64(bytes) / segment.Layer().BitRate()); least > min(wait, block.Timeout) && block.Kind != plan.Status {
+		if least := duration.OfSeconds(8 * float64(bytes) / segment.Layer().BitRate()); least > min(wait, block.Timeout) && block.Kind != plan.Status {
 			return &finding{cause: result.Busy, culprit: segment.Name, text: fmt.Sprintf(
 				"The line is too slow: the operation's %d bytes alone take %s at the bit rate of %s, and it had %s.", bytes, clock(least), segment.Name, clock(min(wait, block.Timeout)))}
 		}

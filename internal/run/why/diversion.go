@@ -6,6 +6,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // diversion is a strike or disturber within a time that broke the way which the device was using, but left another.
@@ -129,7 +130,7 @@ func (s *segment) route(station int, at time.Duration) []int {
 		if i := slices.IndexFunc(s.moves[device], func(m Move) bool { return m.At > at }); i >= 0 {
 			parent = s.moves[device][i].From
 		}
-		if station = s.station(parent); station == plan.None || slices.Contains(way, station) || seconds(s.devices[device].FirstLoginS) > at {
+		if station = s.station(parent); station == plan.None || slices.Contains(way, station) || duration.OfSeconds(s.devices[device].FirstLoginS) > at {
 			return nil
 		}
 		way = append(way, station)

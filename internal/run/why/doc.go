@@ -6,5 +6,5 @@
 // the links do not settle is weighed against logins and the load of the line, and
 // where that leaves two suspects or none, the cause is [result.Undecided].
 //
-// It imports the plan, the result, the channel models and the traffic's tallies.
+// It imports the plan, the result, the channel models, the traffic's tallies and the text packages.
 package why

@@ -8,6 +8,7 @@ import (
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
 	"github.com/remplictl/rempli/internal/run/traffic"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // explainer holds what is shared while one result is explained.
@@ -199,7 +200,7 @@ func (e *explainer) inquire(device int, why *result.Why) *finding {
 	failures := e.Failures[device]
 	if len(failures) == 0 {
 		end := e.Shards[e.plan.Devices[device].Upstream].Reached
-		failures = []traffic.Failure{{Traffic: plan.None, Offered: end, At: end, Reason: "no_route", Since: seconds(e.devices[device].LastDeliveredS)}}
+		failures = []traffic.Failure{{Traffic: plan.None, Offered: end, At: end, Reason: "no_route", Since: duration.OfSeconds(e.devices[device].LastDeliveredS)}}
 	}
 	var findings []*finding
 	for _, failure := range slices.SortedStableFunc(slices.Values(failures), func(a, b traffic.Failure) int { return cmp.Compare(b.At, a.At) }) {

@@ -160,7 +160,7 @@ func (a *adviser) search() (best *trial, _ error) {
 		a.best.score = score{gap: 1e-12}
 	}
 	for _, v := range a.variants {
-		if best != nil && best.passed() && !cheaper(v.bandCost, best.cost()) {
+		if best != nil && best.passed() && !cover.Cheaper(v.bandCost, best.cost()) {
 			continue
 		}
 		if v.plan == nil {

@@ -156,7 +156,7 @@ func (f filtered) ladder(ctx context.Context, measure bool) (rungs []rung) {
 		if !slices.Equal(devices, earlier) && slices.ContainsFunc(easier, worse) {
 			devices = p.Union(earlier, devices)
 		}
-		for len(rungs) > 0 && !cheaper(p.Cost(rungs[len(rungs)-1].devices), p.Cost(devices)) {
+		for len(rungs) > 0 && !cover.Cheaper(p.Cost(rungs[len(rungs)-1].devices), p.Cost(devices)) {
 			rungs = rungs[:len(rungs)-1]
 		}
 		rungs, easier = append(rungs, rung{option: newOption(f.filters, devices), model: f.model}), append(easier, p)
@@ -170,8 +170,6 @@ func (f filtered) ladder(ctx context.Context, measure bool) (rungs []rung) {
 	}
 	return rungs
 }
-
-func cheaper(cost, than float64) bool { return cost < than*(1-1e-9) }
 
 // shorter gives options for a segment that is within reach and too slow: repeaters and access points that save the most hops.
 func (r rung) shorter(ctx context.Context) (options []option) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/remplictl/rempli/internal/study/advise/cover"
 )
 
 // saving is a cheaper option for one segment.
@@ -46,7 +48,7 @@ func (s *search) prune(t *trial, until float64) (*trial, error) {
 		if err != nil {
 			return nil, err
 		}
-		if s.curtailed = s.curtailed || i == 0 && !finished; cheaper(p.best.cost(), best.cost()) {
+		if s.curtailed = s.curtailed || i == 0 && !finished; cover.Cheaper(p.best.cost(), best.cost()) {
 			best = p.best
 		}
 		if !p.lost || !finished {
@@ -125,7 +127,7 @@ func (p *pruner) propose(segment int, now option) (savings []saving) {
 		if slices.Equal(o.filters, now.filters) {
 			s.loses = problem.Short(o.devices, served)
 		}
-		if !cheaper(site.cost(o), site.cost(now)) || p.failed[s.move] || slices.ContainsFunc(savings, func(other saving) bool { return other.option.key() == o.key() }) {
+		if !cover.Cheaper(site.cost(o), site.cost(now)) || p.failed[s.move] || slices.ContainsFunc(savings, func(other saving) bool { return other.option.key() == o.key() }) {
 			return
 		}
 		if !guarded || p.problem(site, o.filters).Short(o.devices, served) == 0 {

@@ -7,5 +7,5 @@
 // be written as a topology. All trials share the plan's seed, so the moments that
 // the survey saw come again.
 //
-// It imports the plan, the result and the topologies, and is given a function that runs plans.
+// It imports the plan, the result and the text packages among others, and is given a function that runs plans.
 package chaos

@@ -8,6 +8,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // Survey is what runs without faults have shown of a network.
@@ -79,7 +80,7 @@ func (s *Survey) rehearse(ctx context.Context, run plan.Runner) (*result.Result,
 		if err != nil {
 			return nil, err
 		}
-		if probes := r.Traffic[probeName]; probes == nil || slowings == maxSlowings || seconds(probes.LatencyS.P95) <= 4*s.RoundTrip && probes.Failures["timeout"] == 0 {
+		if probes := r.Traffic[probeName]; probes == nil || slowings == maxSlowings || duration.OfSeconds(probes.LatencyS.P95) <= 4*s.RoundTrip && probes.Failures["timeout"] == 0 {
 			return r, nil
 		}
 		s.probeGap *= 2
@@ -110,11 +111,11 @@ func (s *Survey) form(ctx context.Context, run plan.Runner) (*result.Result, err
 		missing := 0
 		for _, segment := range r.Segments {
 			missing += segment.Slaves - segment.LoggedIn
-			s.Formation = max(s.Formation, seconds(segment.FormationS))
+			s.Formation = max(s.Formation, duration.OfSeconds(segment.FormationS))
 		}
 		if missing == 0 || p.Duration >= least && (s.Formation < p.Duration/4 || p.Duration >= 4*least) {
 			for d := range p.Devices {
-				s.firstLogin[d] = seconds(r.Devices[p.Devices[d].Name].FirstLoginS)
+				s.firstLogin[d] = duration.OfSeconds(r.Devices[p.Devices[d].Name].FirstLoginS)
 			}
 			return r, nil
 		}
@@ -156,7 +157,7 @@ func (s *Survey) pace(ctx context.Context, run plan.Runner, formed *result.Resul
 		return err
 	}
 	latency := r.Traffic[block.Name].LatencyS
-	s.RoundTrip, s.probeGap = max(s.RoundTrip, round(seconds(latency.Max))), max(s.probeGap, round(seconds(latency.Mean)))
+	s.RoundTrip, s.probeGap = max(s.RoundTrip, round(duration.OfSeconds(latency.Max))), max(s.probeGap, round(duration.OfSeconds(latency.Mean)))
 	return nil
 }
 
@@ -204,8 +205,6 @@ func request(name string, to []int, start, timeout time.Duration) plan.Traffic {
 		Priority: normal, Start: start, Timeout: timeout,
 	}
 }
-
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
 // round keeps the times in a saved topology short.
 func round(d time.Duration) time.Duration { return d.Round(time.Millisecond) }

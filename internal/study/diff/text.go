@@ -7,9 +7,9 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/remplictl/rempli/internal/show/output"
+	"github.com/remplictl/rempli/internal/text/textfile"
 )
 
 // Row is a line of the table of what went into the runs.
@@ -76,7 +76,7 @@ func (d *Diff) WriteText(w io.Writer, all bool) error {
 		}
 		for _, row := range rows {
 			for i := range row {
-				row[i] = printable(row[i])
+				row[i] = textfile.Printable(row[i])
 			}
 		}
 		fmt.Fprintln(out)
@@ -87,7 +87,7 @@ func (d *Diff) WriteText(w io.Writer, all bool) error {
 	}
 	fmt.Fprintf(out, "%s: %s\n\n", d.Verdict(), d.Headline())
 	for side, run := range d.sides() {
-		fmt.Fprintf(out, "%s  %s\n   %s\n", side, printable(run.Folder), printable(run.Verdict))
+		fmt.Fprintf(out, "%s  %s\n   %s\n", side, textfile.Printable(run.Folder), textfile.Printable(run.Verdict))
 	}
 	var rows [][]string
 	for _, row := range d.Given() {
@@ -144,14 +144,4 @@ func (m *Meter) Called() string {
 		return m.Device
 	}
 	return m.Device + " (" + m.Label + ")"
-}
-
-// printable keeps a stored name from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

@@ -6,6 +6,6 @@
 // The links give a forecast of each effect, which settles most of them. Those that
 // it leaves open are simulated, and so are the worst.
 //
-// It imports the plan, the result, the medium, parallel and the wording in output.
+// It imports the plan, the result, the medium, parallel, the wording in output and the text packages.
 // Plans are run by a [plan.Runner].
 package risks

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // outcome is what a simulation has shown of an effect. It names only meters that count.
@@ -79,7 +80,7 @@ func (s *study) observe(ctx context.Context, e *effect, expected []int, backward
 			continue
 		}
 		if among(expected, meter) { // it was read again, which leaves only its slowest read to go by
-			after = min(after, seconds(r.Devices[s.plan.Devices[meter].Name].LatencyMaxS))
+			after = min(after, duration.OfSeconds(r.Devices[s.plan.Devices[meter].Name].LatencyMaxS))
 		}
 		if after > is.usual[meter] {
 			seen.late[meter] = after

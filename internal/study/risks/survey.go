@@ -9,6 +9,7 @@ import (
 
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 const (
@@ -88,7 +89,7 @@ func (s *study) form(ctx context.Context, is *island) error {
 			return err
 		}
 		for _, segment := range r.Segments {
-			formed = max(formed, seconds(segment.FormationS))
+			formed = max(formed, duration.OfSeconds(segment.FormationS))
 		}
 		if !r.DevicesMissing() || formed < p.Duration/2 {
 			break

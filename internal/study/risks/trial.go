@@ -10,6 +10,7 @@ import (
 	"github.com/remplictl/rempli/actors/link"
 	"github.com/remplictl/rempli/internal/plan"
 	"github.com/remplictl/rempli/internal/result"
+	"github.com/remplictl/rempli/internal/text/duration"
 )
 
 // Every read is as small as that of a traffic block which sets no sizes, and as many are under way.
@@ -112,10 +113,10 @@ func (s *study) readTimes(r *result.Result, round string, meters []int, start ti
 		unread[miss.Device] = true
 	}
 	for _, meter := range meters {
-		if name := s.plan.Devices[meter].Name; unread[name] || seconds(r.Devices[name].LastDeliveredS) < start {
+		if name := s.plan.Devices[meter].Name; unread[name] || duration.OfSeconds(r.Devices[name].LastDeliveredS) < start {
 			missed = append(missed, meter)
 		} else {
-			took[meter] = seconds(r.Devices[name].LastDeliveredS) - start
+			took[meter] = duration.OfSeconds(r.Devices[name].LastDeliveredS) - start
 		}
 	}
 	return took, missed
@@ -127,8 +128,6 @@ func longest(times map[int]time.Duration) (most time.Duration) {
 	}
 	return most
 }
-
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
 func among(sorted []int, device int) bool {
 	_, found := slices.BinarySearch(sorted, device)

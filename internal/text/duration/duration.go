@@ -54,3 +54,6 @@ func Format(d time.Duration) string {
 	}
 	return text
 }
+
+// OfSeconds is the inverse of [time.Duration.Seconds], in which results give their times.
+func OfSeconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }

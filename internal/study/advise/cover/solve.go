@@ -209,12 +209,12 @@ func (s *solver) exact(need Need, known Choice, bound float64) Choice {
 		if s.masterCount(c) < s.Room {
 			least = min(least, master)
 		}
-		if !cheaper(cost+least, bound) {
+		if !Cheaper(cost+least, bound) {
 			return
 		}
 		offers := s.lastLinks(c, need, barred)
 		for _, offer := range offers {
-			if work > 0 && cheaper(cost+s.Offers[offer].Cost, bound) && s.ctx.Err() == nil {
+			if work > 0 && Cheaper(cost+s.Offers[offer].Cost, bound) && s.ctx.Err() == nil {
 				branch(c.with(offer), need)
 			}
 			barred[offer] = true
@@ -229,8 +229,8 @@ func (s *solver) exact(need Need, known Choice, bound float64) Choice {
 	return known
 }
 
-// cheaper is not misled by the order in which costs were added up.
-func cheaper(cost, than float64) bool { return cost < than*(1-1e-9) }
+// Cheaper is not misled by the order in which costs were added up.
+func Cheaper(cost, than float64) bool { return cost < than*(1-1e-9) }
 
 // lastLinks lists offers of which any answer must take one: those from which
 // what is installed leads to some meter that is out of reach. It prefers a short list.
